@@ -117,3 +117,15 @@ double model_preferred_step(const Model *model)
     return !isnan(description->step) || description->can_vary_step ? description->step
                                                                    : description->internal_step;
 }
+
+double model_start_time(const Model *model)
+{
+    return isfinite(model->description.start) ? model->description.start : 0;
+}
+
+bool model_experiment_has(const Model *model, double time)
+{
+    const ModelDescription *description = &model->description;
+    return (isnan(description->start) && isnan(description->stop)) ||
+           (time >= model_start_time(model) && !(time > description->stop));
+}

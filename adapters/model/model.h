@@ -22,4 +22,10 @@ void model_close(Model *model);
 /* The step in seconds that the model asks for, or NaN if it asks for none. */
 double model_preferred_step(const Model *model);
 
+/* The start time of the model's default experiment, which is 0 if it names none. */
+double model_start_time(const Model *model);
+
+/* Whether the time lies within the default experiment. One that names no times has them all. */
+bool model_experiment_has(const Model *model, double time);
+
 #endif

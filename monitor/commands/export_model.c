@@ -56,7 +56,7 @@ static bool prepare_without_system(Export *export, Problem *problem)
 {
     ModelPlan *plan = export->plan;
     const ModelDescription *description = &plan->model->description;
-    double start = isnan(description->start) ? 0 : description->start;
+    double start = model_plan_start_time(plan, 0, model_start_time(plan->model));
     double until = isnan(export->until) ? description->stop : export->until;
     if (!(until >= start))
         return FAIL(problem, "%s: it starts at t=%.14g; say how far to run it, as in --until 10s",

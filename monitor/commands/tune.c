@@ -79,7 +79,10 @@ static void add_model_keys(json_t *reference, const ModelConfig *model, json_t *
     json_put_text(reference, "fmu", path ? path : model->path);
     free(path);
     ModelConfig defaults = model_config_default();
-    const char *chosen[] = {"step", "parameters", "inputs",
+    const char *chosen[] = {"step",
+                            "start_time",
+                            "parameters",
+                            "inputs",
                             model->timeout != defaults.timeout ? "timeout" : "",
                             model->max_memory != defaults.max_memory ? "max_memory" : ""};
     for (size_t k = 0; k < COUNT_OF(chosen); k++)

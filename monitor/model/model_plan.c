@@ -75,6 +75,19 @@ bool model_plan_start(ModelPlan *plan, const ChannelPick *picks, size_t count, i
     return plan->host && instance_try_loading(plan->host, plan->config->timeout, problem);
 }
 
+double model_plan_start_time(const ModelPlan *plan, double epoch, double time)
+{
+    if (!isnan(plan->config->start_time))
+        return plan->config->start_time;
+    /* Only a clock that reads many days has an epoch. That is the model's time only if its
+     * experiment is said to last so long. */
+    bool is_calendar =
+        epoch != 0 && (isnan(plan->model->description.stop) || time_unit_of_unix_time(epoch) == 1);
+    return !is_calendar && model_experiment_has(plan->model, epoch + time)
+               ? epoch + time
+               : model_start_time(plan->model);
+}
+
 void model_outputs_fill_row(const ModelOutput *wanted, size_t count, const double *outputs,
                             double *row)
 {

@@ -37,6 +37,9 @@ bool model_plan_start(ModelPlan *plan, const ChannelPick *picks, size_t count, i
 /* Returns once the model's processes have ended and its unpacked files are removed. */
 void model_plan_stop(ModelPlan *plan);
 
+/* The model's time at a run's first sample, which is at `time` from the run's `epoch`. */
+double model_plan_start_time(const ModelPlan *plan, double epoch, double time);
+
 /* Fills a row with the `wanted` values from a job's outputs. */
 void model_outputs_fill_row(const ModelOutput *wanted, size_t count, const double *outputs,
                             double *row);

@@ -110,13 +110,13 @@ static double hold_inputs(StepScheduler *scheduler, InputQueue *queue, double un
     return unknown_input;
 }
 
-/* The model's clock starts at the system's time, or at 0 if the run has an epoch, as with Unix
- * time. After a clock jump, it runs on from where it was. */
+/* After a clock jump, the model's clock runs on from where it was. */
 static void set_start(StepScheduler *scheduler, const InputQueue *queue)
 {
     scheduler->time = scheduler->start = first_time(queue);
     if (!scheduler->is_run_started)
-        scheduler->model_time = queue->run.epoch == 0 ? scheduler->start : 0;
+        scheduler->model_time =
+            model_plan_start_time(scheduler->plan, queue->run.epoch, scheduler->start);
     scheduler->model_start = scheduler->model_time;
     scheduler->steps = 0;
     scheduler->has_start = scheduler->is_run_started = true;

@@ -61,7 +61,7 @@ def add_variable(parent, version, reference, name, causality, kind, start):
         add(parent, kind, **own, **typed)
 
 
-def description(version, step=None, is_fixed=False, interface="CoSimulation"):
+def description(version, step=None, is_fixed=False, interface="CoSimulation", span=(None, None)):
     token = "guid" if version == 2 else "instantiationToken"
     facts = {"fmiVersion": f"{version}.0", "modelName": "Plant", token: "{plant}"}
     root = ElementTree.Element("fmiModelDescription", facts)
@@ -74,7 +74,8 @@ def description(version, step=None, is_fixed=False, interface="CoSimulation"):
         mode = add(types, "EnumerationType", name="Mode")
     for name, value in ITEMS.items():
         add(mode, "Item", name=name, value=value)
-    add(root, "DefaultExperiment", tolerance=1e-5, stepSize=step)
+    times = dict(zip(("startTime", "stopTime"), span))
+    add(root, "DefaultExperiment", tolerance=1e-5, stepSize=step, **times)
     variables = add(root, "ModelVariables")
     for reference, variable in enumerate(VARIABLES[: SIZE if version == 2 else None]):
         add_variable(variables, version, reference, *variable)
@@ -96,10 +97,12 @@ def binary_path(version):
     return f"binaries/{'linux64' if version == 2 else platform.machine() + '-linux'}/plant.so"
 
 
-def build_fmu(path, version=3, step=None, is_fixed=False, files=None):
-    """`files` adds to the archive or replaces in it, and with None removes."""
+def build_fmu(path, version=3, step=None, is_fixed=False, files=None, **traits):
+    """`files` adds to the archive or replaces in it, and with None removes.
+
+    The traits are further arguments of `description`."""
     members = {
-        "modelDescription.xml": description(version, step, is_fixed),
+        "modelDescription.xml": description(version, step, is_fixed, **traits),
         binary_path(version): binary(version, is_fixed),
         "resources/data/number.txt": str(RESOURCE),
         **(files or {}),
