@@ -14,7 +14,7 @@ enum { MAX_DEPTH = 256, MAX_ITEMS = 65536 };
 /* expat parses a tag again from its start with each block, so a huge tag would take hours. */
 enum { MAX_TAG_BYTES = 8 << 20 };
 
-typedef enum { SECTION_OTHER, SECTION_TYPES, SECTION_VARIABLES } XmlSection;
+typedef enum { SECTION_OTHER, SECTION_TYPES, SECTION_VARIABLES, SECTION_STRUCTURE } XmlSection;
 
 typedef struct {
     ModelDescription *description;
@@ -125,6 +125,7 @@ static void read_section(DescriptionParser *state, const char *element, Attribut
     ModelDescription *description = state->description;
     state->section = strcmp(element, "TypeDefinitions") == 0  ? SECTION_TYPES
                      : strcmp(element, "ModelVariables") == 0 ? SECTION_VARIABLES
+                     : strcmp(element, "ModelStructure") == 0 ? SECTION_STRUCTURE
                                                               : SECTION_OTHER;
     state->has_model_exchange |= strcmp(element, "ModelExchange") == 0;
     if (strcmp(element, "DefaultExperiment") == 0) {
@@ -135,6 +136,8 @@ static void read_section(DescriptionParser *state, const char *element, Attribut
     } else if (strcmp(element, "CoSimulation") == 0 && !description->identifier) {
         description->can_vary_step =
             attribute_is(attributes, "canHandleVariableCommunicationStepSize", "true|1");
+        description->has_event_mode =
+            description->version == 3 && attribute_is(attributes, "hasEventMode", "true|1");
         description->internal_step = attribute_positive(attributes, "fixedInternalStepSize");
         description->identifier = attribute_copy(attributes, "modelIdentifier");
         if (!description->identifier)
@@ -286,6 +289,18 @@ static void read_variable_part(DescriptionParser *state, const char *element, At
         variable->start = string_copy(value);
 }
 
+static void read_dependencies(ModelDescription *description, Attributes attributes)
+{
+    const char *dependencies = attribute(attributes, "dependencies");
+    uint32_t reference = 0;
+    if (!dependencies || !attribute_count(attributes, "valueReference", &reference) ||
+        json_object_size(description->dependencies) == MAX_MODEL_VALUES)
+        return;
+    if (!description->dependencies)
+        description->dependencies = json_object();
+    json_put_text(description->dependencies, number_text(reference).text, dependencies);
+}
+
 static void enter_element(void *context, const XML_Char *element, Attributes attributes)
 {
     DescriptionParser *state = context;
@@ -300,6 +315,9 @@ static void enter_element(void *context, const XML_Char *element, Attributes att
         open_type(state, attributes);
     else if (state->depth == 3 && state->section == SECTION_VARIABLES)
         open_variable(state, attributes);
+    else if (state->depth == 3 && state->section == SECTION_STRUCTURE &&
+             strcmp(element, "Output") == 0)
+        read_dependencies(state->description, attributes);
     if (state->has_failed)
         return;
     if (state->type && state->depth <= (state->description->version == 2 ? 5 : 4))
@@ -386,6 +404,7 @@ void description_free(ModelDescription *description)
     free(description->variables);
     free(description->types);
     names_free(&description->type_names);
+    json_decref(description->dependencies);
     free(description->name);
     free(description->tool);
     free(description->token);

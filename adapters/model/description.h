@@ -4,6 +4,7 @@
 #ifndef SKORO_MODEL_DESCRIPTION_H
 #define SKORO_MODEL_DESCRIPTION_H
 
+#include "adapters/base/json.h"
 #include "archive.h"
 #include "variable.h"
 
@@ -15,13 +16,16 @@ typedef struct {
     char *name, *tool; /* each may be null */
     char *token;       /* FMI 3's instantiationToken, or FMI 2's guid */
     char *identifier;  /* the binary's name, without its extension */
-    bool can_vary_step;
+    bool can_vary_step, has_event_mode;
     double internal_step;                /* the solver's fixedInternalStepSize */
     double start, stop, step, tolerance; /* of the model's default experiment */
     ModelVariable *variables;
     size_t count;
     Names type_names;
     DeclaredType **types; /* one for each of `type_names` */
+    /* FMI 3 only: maps an output's value reference to those on which it depends directly, with
+     * spaces between them. An output that is not here may depend on anything. May be null. */
+    json_t *dependencies;
 } ModelDescription;
 
 /* Refuses a model that does not support co-simulation. `path` is the archive's, for messages. Call

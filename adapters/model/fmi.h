@@ -19,8 +19,10 @@ typedef struct {
     const ModelDescription *description;
     void *library, *instance;
     FmiFunction *do_step;
-    FmiStatus worst; /* the most severe status of any failed call */
-    Problem failure; /* empty until a call has failed */
+    bool uses_event_mode; /* see event_mode.h; set it before the model is instantiated */
+    bool has_event, has_returned_early; /* what the last step reported, if it does */
+    FmiStatus worst;                    /* the most severe status of any failed call */
+    Problem failure;                    /* empty until a call has failed */
 } Fmi;
 
 /* Variables of one type, which one FMI call gets or sets together. */

@@ -1,5 +1,5 @@
 /* The FmiVersion for FMI 3.0 co-simulation. The function types are declared from sections 2.2, 2.3
- * and 4.2 of the standard. Event mode and early return are not used, so a model handles its events
+ * and 4.2 of the standard. Unless event mode is used, a model handles its events
  * within its steps. */
 #include <math.h>
 
@@ -42,9 +42,12 @@ static bool instantiate(Fmi *fmi, const char *resources)
     static Buffer path;
     buffer_print(&path, "%s/", resources);
     const ModelDescription *description = fmi->description;
+    /* The rest of a step that has returned early is a step of another size. */
+    bool may_return_early = fmi->uses_event_mode && description->can_vary_step;
     return fmi_accept_instance(fmi, NAME,
                                call(description->identifier, description->token, path.data, false,
-                                    false, false, false, NULL, 0, NULL, log_message, NULL));
+                                    false, fmi->uses_event_mode, may_return_early, NULL, 0, NULL,
+                                    log_message, NULL));
 }
 
 static bool enter_initialization(Fmi *fmi, double start)
@@ -59,10 +62,11 @@ static bool enter_initialization(Fmi *fmi, double start)
 
 static FmiStepResult step(Fmi *fmi, double from, double size, double *reached)
 {
-    bool has_event = false, wants_to_end = false, has_returned_early = false;
+    bool wants_to_end = false;
+    fmi->has_event = fmi->has_returned_early = false;
     *reached = from + size;
-    FmiStatus status = ((DoStep *)fmi->do_step)(fmi->instance, from, size, true, &has_event,
-                                                &wants_to_end, &has_returned_early, reached);
+    FmiStatus status = ((DoStep *)fmi->do_step)(fmi->instance, from, size, true, &fmi->has_event,
+                                                &wants_to_end, &fmi->has_returned_early, reached);
     if (!fmi_accept(fmi, "DoStep", status))
         return STEP_FAILED;
     return wants_to_end ? STEP_LAST : STEP_DONE;

@@ -14,13 +14,15 @@
 typedef struct {
     const Model *model;
     VariableList inputs, outputs;
+    bool uses_event_mode;
     size_t max_memory; /* bytes by which a worker's resident memory may grow */
     int wakeup;        /* an eventfd, signalled when jobs are done or a worker has ended */
 } ModelTask;
 
 /* A job is an array of doubles: the time, the step size, the inputs, and then the outputs. The
  * first job starts the model at its time. Each later job steps to its time, or repeats the outputs
- * if its step is 0. */
+ * if its step is 0. Its inputs hold during that step, except in event mode: there they take effect
+ * at the job's time, before the outputs are read. */
 enum { JOB_TIME, JOB_STEP, JOB_INPUTS };
 
 typedef enum {

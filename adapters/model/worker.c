@@ -6,11 +6,13 @@
 #include "adapters/base/memory.h"
 #include "adapters/os/process.h"
 #include "adapters/os/wakeup.h"
+#include "event_mode.h"
 
 typedef struct {
     const ModelTask *task;
     const char *folder;
     Fmi fmi;
+    EventMode event_mode; /* if the task uses it */
     Transfer inputs, outputs;
     bool is_initialized;
     double time;
@@ -33,6 +35,7 @@ static bool load(ModelWorker *worker)
                         ? "set TMPDIR to a folder in which programs may run"
                         : "install what it needs, or export it for this machine");
     return (fmi->do_step = fmi_function(fmi, "DoStep")) != NULL &&
+           (!task->uses_event_mode || event_mode_init(&worker->event_mode, fmi)) &&
            transfer_init(&worker->inputs, fmi, "Set", &task->inputs) &&
            transfer_init(&worker->outputs, fmi, "Get", &task->outputs);
 }
@@ -70,12 +73,16 @@ static bool configure(ModelWorker *worker)
     return true;
 }
 
+static bool have_inputs_changed(const ModelWorker *worker, const double *inputs)
+{
+    return memcmp(worker->last_inputs, inputs, worker->task->inputs.width * sizeof(double)) != 0;
+}
+
 static bool set_inputs(ModelWorker *worker, const double *inputs)
 {
-    size_t size = worker->task->inputs.width * sizeof(double);
-    if (worker->is_initialized && memcmp(worker->last_inputs, inputs, size) == 0)
+    if (worker->is_initialized && !have_inputs_changed(worker, inputs))
         return true;
-    memcpy(worker->last_inputs, inputs, size);
+    memcpy(worker->last_inputs, inputs, worker->task->inputs.width * sizeof(double));
     return transfer_set(&worker->inputs, &worker->fmi, inputs);
 }
 
@@ -94,18 +101,33 @@ static FmiStepResult start(ModelWorker *worker, const double *job)
     return worker->is_initialized ? STEP_DONE : STEP_FAILED;
 }
 
-/* FMI forbids reading an output between setting an input and the next step, so inputs are set only
- * here. `is_complete` becomes false if the model ended before the job's time. */
+/* Outside event mode, FMI forbids reading an output between setting an input and the next step, so
+ * inputs are set only here. `is_complete` becomes false if the model ended before the job's time.
+ */
 static FmiStepResult step(ModelWorker *worker, const double *job, bool *is_complete)
 {
-    if (!set_inputs(worker, job + JOB_INPUTS))
-        return STEP_FAILED;
     double reached = 0;
-    FmiStepResult result =
-        worker->fmi.version->step(&worker->fmi, worker->time, job[JOB_STEP], &reached);
+    FmiStepResult result = STEP_FAILED;
+    if (worker->task->uses_event_mode)
+        result = event_mode_step(&worker->event_mode, worker->time, job[JOB_STEP], &reached);
+    else if (set_inputs(worker, job + JOB_INPUTS))
+        result = worker->fmi.version->step(&worker->fmi, worker->time, job[JOB_STEP], &reached);
     *is_complete = result != STEP_LAST || reached >= job[JOB_TIME] - job[JOB_STEP] * 1e-6;
     worker->time = job[JOB_TIME];
     return result;
+}
+
+static bool needs_event(const ModelWorker *worker, const double *job)
+{
+    return worker->task->uses_event_mode &&
+           (worker->event_mode.is_due || have_inputs_changed(worker, job + JOB_INPUTS));
+}
+
+static FmiStepResult handle_event(ModelWorker *worker, const double *job)
+{
+    return event_mode_enter(&worker->event_mode) && set_inputs(worker, job + JOB_INPUTS)
+               ? event_mode_update(&worker->event_mode)
+               : STEP_FAILED;
 }
 
 static FmiStepResult do_job(ModelWorker *worker, double *job, bool *is_complete)
@@ -114,8 +136,11 @@ static FmiStepResult do_job(ModelWorker *worker, double *job, bool *is_complete)
     FmiStepResult result = !moves                   ? STEP_DONE
                            : worker->is_initialized ? step(worker, job, is_complete)
                                                     : start(worker, job);
+    bool has_event = result == STEP_DONE && needs_event(worker, job);
+    if (has_event)
+        result = handle_event(worker, job);
     if (result == STEP_FAILED ||
-        (moves && *is_complete &&
+        ((moves || has_event) && *is_complete &&
          !transfer_get(&worker->outputs, &worker->fmi, worker->last_outputs)))
         return STEP_FAILED;
     memcpy(job + JOB_INPUTS + worker->task->inputs.width, worker->last_outputs,
@@ -153,7 +178,8 @@ _Noreturn void worker_serve(const ModelTask *task, const char *folder, JobRing *
     const ModelDescription *description = &task->model->description;
     ModelWorker worker = {task,
                           folder,
-                          {description->version == 2 ? &FMI_2 : &FMI_3, .description = description},
+                          {description->version == 2 ? &FMI_2 : &FMI_3, .description = description,
+                           .uses_event_mode = task->uses_event_mode},
                           .last_inputs = allocate(task->inputs.width, sizeof(double)),
                           .last_outputs = allocate(task->outputs.width, sizeof(double))};
     ModelEnding ending = !load(&worker)           ? MODEL_ENDING_FAILED
