@@ -111,11 +111,23 @@ void model_close(Model *model)
 
 double model_preferred_step(const Model *model)
 {
-    const ModelDescription *description = &model->description;
     /* The solver's internal step may be far finer than is worth comparing, so it is used only if
-     * the model cannot vary its step. */
-    return !isnan(description->step) || description->can_vary_step ? description->step
-                                                                   : description->internal_step;
+     * the model cannot vary its step, and then only down to this. */
+    static const double MIN_INTERNAL_STEP = 1e-5;
+    const ModelDescription *description = &model->description;
+    if (!isnan(description->step) || description->can_vary_step)
+        return description->step;
+    return description->internal_step >= MIN_INTERNAL_STEP ? description->internal_step : NAN;
+}
+
+double model_allowed_step(const Model *model, double step)
+{
+    double unit = model->description.internal_step;
+    if (isnan(unit) || isnan(step))
+        return step;
+    /* The margin is for a description that rounds 1/60 s to 0.0166667. */
+    double allowed = unit * fmax(1, floor(step / unit + 1e-3));
+    return fabs(allowed - step) <= 1e-12 * step ? step : allowed;
 }
 
 double model_start_time(const Model *model)

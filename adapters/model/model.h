@@ -22,6 +22,10 @@ void model_close(Model *model);
 /* The step in seconds that the model asks for, or NaN if it asks for none. */
 double model_preferred_step(const Model *model);
 
+/* Rounds a step down to a multiple of the model's fixed internal step, if it has one, but not to 0.
+ * After any other step, the model's outputs would belong to another time than the step's end. */
+double model_allowed_step(const Model *model, double step);
+
 /* The start time of the model's default experiment, which is 0 if it names none. */
 double model_start_time(const Model *model);
 

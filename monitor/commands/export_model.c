@@ -7,7 +7,7 @@
 #include "monitor/files/input/signal_selection.h"
 #include "monitor/files/setup/model_feed.h"
 
-enum { STEPS_BY_DEFAULT = 1000 };
+enum { STEPS_BY_DEFAULT = 1000, MAX_INTERNAL_STEPS = 100000 };
 
 typedef struct {
     Request request;
@@ -50,6 +50,16 @@ static bool open_system(Export *export, Problem *problem)
                                         export->selection.count, problem);
 }
 
+static double step_without_system(const ModelPlan *plan, double duration)
+{
+    const ModelDescription *description = &plan->model->description;
+    if (!isnan(plan->config->step) || !isnan(description->step))
+        return plan->step;
+    if (duration / description->internal_step < MAX_INTERNAL_STEPS + 1)
+        return description->internal_step;
+    return duration > 0 ? duration / STEPS_BY_DEFAULT : 1;
+}
+
 /* A model advances by following a system, so this makes up a system of two rows: one at the start
  * time, and one at the end. */
 static bool prepare_without_system(Export *export, Problem *problem)
@@ -61,10 +71,7 @@ static bool prepare_without_system(Export *export, Problem *problem)
     if (!(until >= start))
         return FAIL(problem, "%s: it starts at t=%.14g; say how far to run it, as in --until 10s",
                     plan->model->contents.file, start);
-    if (isnan(plan->step))
-        plan->step = description->internal_step;
-    if (isnan(plan->step))
-        plan->step = until > start ? (until - start) / STEPS_BY_DEFAULT : 1;
+    model_plan_set_step(plan, step_without_system(plan, until - start));
     log_line("%s: time is its own, in steps of %s", plan->model->contents.file,
              duration_text(plan->step).text);
     double last = start + floor((until - start) / plan->step * (1 + 1e-12)) * plan->step;

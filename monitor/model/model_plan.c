@@ -2,6 +2,16 @@
 
 #include "adapters/base/memory.h"
 
+static void describe_time(const ModelPlan *plan)
+{
+    Contents *contents = &plan->model->contents;
+    free(contents->time_text);
+    contents->time_text =
+        isnan(plan->step)
+            ? string_copy("the system's, with a step for each of its samples")
+            : string_print("the system's, in steps of %s", duration_text(plan->step).text);
+}
+
 ModelPlan *model_plan_open(const Config *config, Problem *problem)
 {
     const ModelConfig *own = &config->streams[SKORO_REFERENCE].model;
@@ -12,11 +22,20 @@ ModelPlan *model_plan_open(const Config *config, Problem *problem)
         return NULL;
     }
     plan->step = isnan(own->step) ? model_preferred_step(plan->model) : own->step;
-    plan->model->contents.time_text =
-        isnan(plan->step)
-            ? string_copy("the system's, with a step for each of its samples")
-            : string_print("the system's, in steps of %s", duration_text(plan->step).text);
+    describe_time(plan);
     return plan;
+}
+
+void model_plan_set_step(ModelPlan *plan, double step)
+{
+    plan->step = model_allowed_step(plan->model, step);
+    describe_time(plan);
+    if (step == plan->config->step && plan->step != step)
+        contents_warn(&plan->model->contents,
+                      "its step is %s and not %s, since it must be a multiple of the model's fixed "
+                      "internal step of %s",
+                      duration_text(plan->step).text, duration_text(step).text,
+                      duration_text(plan->model->description.internal_step).text);
 }
 
 void model_plan_stop(ModelPlan *plan)
@@ -65,12 +84,24 @@ static void lay_out_outputs(ModelPlan *plan, const ChannelPick *picks, size_t co
     }
 }
 
+static void choose_stepping(ModelPlan *plan)
+{
+    const ModelDescription *description = &plan->model->description;
+    Feedthrough feedthrough = feedthrough_of(description, &plan->task.outputs);
+    plan->task.uses_event_mode = feedthrough != FEEDTHROUGH_NONE;
+    plan->reads_between_steps = feedthrough == FEEDTHROUGH_ONLY && description->can_vary_step &&
+                                !isnan(description->internal_step);
+    if (!plan->reads_between_steps)
+        model_plan_set_step(plan, plan->step);
+}
+
 bool model_plan_start(ModelPlan *plan, const ChannelPick *picks, size_t count, int wakeup,
                       Problem *problem)
 {
     plan->task = (ModelTask){plan->model, .max_memory = plan->config->max_memory, .wakeup = wakeup};
     lay_out_inputs(plan);
     lay_out_outputs(plan, picks, count);
+    choose_stepping(plan);
     plan->host = host_start(&plan->task, problem);
     return plan->host && instance_try_loading(plan->host, plan->config->timeout, problem);
 }

@@ -4,6 +4,7 @@
 #ifndef SKORO_MODEL_MODEL_PLAN_H
 #define SKORO_MODEL_MODEL_PLAN_H
 
+#include "adapters/model/feedthrough.h"
 #include "adapters/model/instance.h"
 #include "adapters/recording/format.h"
 #include "monitor/binding/model_inputs.h"
@@ -18,6 +19,9 @@ typedef struct {
     Model *model;
     ModelInputs model_inputs;
     double step; /* NaN to step with the system's samples */
+    /* The outputs follow the inputs alone, so they are read at every step although the model's
+     * clock can move only by its fixed internal step. */
+    bool reads_between_steps;
     ModelOutput *outputs;
     size_t output_count;
     ModelTask task;
@@ -29,6 +33,10 @@ typedef struct {
 ModelPlan *model_plan_open(const Config *config, Problem *problem);
 
 void model_plan_close(ModelPlan *plan);
+
+/* Sets the step to the nearest that the model allows. If that is not the config's, the model's
+ * contents get a warning. */
+void model_plan_set_step(ModelPlan *plan, double step);
 
 /* Unpacks the model, and checks that it loads. Its rows will hold the channels in `picks`. */
 bool model_plan_start(ModelPlan *plan, const ChannelPick *picks, size_t count, int wakeup,

@@ -2,20 +2,33 @@
 
 #include "adapters/base/memory.h"
 
+typedef struct {
+    double step;       /* NaN if there is no grid, and the model steps to each sample */
+    double per_second; /* 1 / step if that is a whole number, and otherwise 0 */
+    bool is_sparse;    /* the model steps only to the first point at or after each sample */
+} StepGrid;
+
+/* Where the model stands after a job. */
+typedef struct {
+    double time;    /* by the system's clock */
+    double steps;   /* the number of the grid's point, counted from the queue's first job */
+    double epsilon; /* times that differ by at most this count as equal */
+    StepGrid grid;
+} StepEnd;
+
 struct StepScheduler {
     const ModelPlan *plan;
     const InputWait *waits;
     double *held;              /* the current value of each of a job's inputs */
     double *unknowns;          /* for each input: its unknown, or 0 while it is known */
+    double unknown_input;      /* one of those in the last job, or 0 */
     bool is_run_started;       /* the run has had its first job */
     bool has_start;            /* the current queue has had its first job */
-    double step;               /* NaN to step with the system's samples */
-    double per_second;         /* 1 / step if that is a whole number, and otherwise 0 */
     double start, model_start; /* the time of the queue's first job, on each clock */
-    uint64_t steps;            /* taken on the grid since `start` */
-    double time;               /* of the last job, by the system's clock */
+    StepEnd last;              /* of the last job */
     double model_time;         /* of the last job, by the model's clock */
-    double epsilon;            /* times that differ by at most this count as equal */
+    double run_start;          /* the time of the run's first job, by the model's clock */
+    double internal_steps;     /* taken since then, if the plan `reads_between_steps` */
 };
 
 StepScheduler *step_scheduler_create(const ModelPlan *plan, const InputWait *waits)
@@ -36,22 +49,29 @@ void step_scheduler_destroy(StepScheduler *scheduler)
     free(scheduler);
 }
 
-static void set_step(StepScheduler *scheduler, double step)
+static StepGrid grid_of(double step, bool is_sparse)
 {
-    scheduler->step = step;
-    scheduler->per_second = fabs(rint(1 / step) * step - 1) < 1e-14 ? rint(1 / step) : 0;
+    return (StepGrid){step, fabs(rint(1 / step) * step - 1) < 1e-14 ? rint(1 / step) : 0,
+                      is_sparse};
+}
+
+static StepGrid first_grid(const ModelPlan *plan)
+{
+    const ModelDescription *description = &plan->model->description;
+    bool is_sparse = isnan(plan->step) && description->can_vary_step && !plan->reads_between_steps;
+    return grid_of(is_sparse ? description->internal_step : plan->step, is_sparse);
 }
 
 void step_scheduler_begin(StepScheduler *scheduler, const InputQueue *queue)
 {
+    const ModelPlan *plan = scheduler->plan;
     scheduler->has_start = false;
-    scheduler->time = -INFINITY;
-    scheduler->epsilon = 0;
+    scheduler->last =
+        (StepEnd){-INFINITY, .grid = queue->begins_run ? first_grid(plan) : scheduler->last.grid};
     if (!queue->begins_run)
         return;
-    const ModelPlan *plan = scheduler->plan;
     scheduler->is_run_started = false;
-    set_step(scheduler, plan->step);
+    scheduler->unknown_input = 0;
     for (size_t k = 0; k < plan->model_inputs.count; k++) {
         const ModelInput *model_input = &plan->model_inputs.items[k];
         if (model_input_is_on_change(model_input))
@@ -61,24 +81,92 @@ void step_scheduler_begin(StepScheduler *scheduler, const InputQueue *queue)
     }
 }
 
-static double first_time(const InputQueue *queue)
+/* The first of the system's times after this one, or infinity. */
+static double sample_after(const InputQueue *queue, double time)
 {
-    return *row_queue_at(&queue->times, 0);
+    for (size_t k = 0; time < queue->latest && k < queue->times.count; k++) {
+        if (*row_queue_at(&queue->times, k) > time)
+            return *row_queue_at(&queue->times, k);
+    }
+    return INFINITY;
+}
+
+/* Dividing makes three steps of 0.1 end at 0.3, exactly as a timestamp would have it. */
+static double grid_point(const StepEnd *end, double start)
+{
+    return start + (end->grid.per_second > 0 ? end->steps / end->grid.per_second
+                                             : end->steps * end->grid.step);
+}
+
+static double epsilon_at(const StepGrid *grid, double time)
+{
+    return 1e-6 * grid->step + 4 * DBL_EPSILON * fabs(time);
+}
+
+/* Where the samples are about as dense as the grid, jitter must not make the model skip a point. */
+static double steps_to_sample(const StepScheduler *scheduler, double sample)
+{
+    const StepEnd *last = &scheduler->last;
+    double steps =
+        ceil((sample - epsilon_at(&last->grid, sample) - scheduler->start) / last->grid.step);
+    return steps > last->steps + 2 ? steps : last->steps + 1;
+}
+
+static StepEnd next_on_grid(const StepScheduler *scheduler, const InputQueue *queue, StepEnd end)
+{
+    /* A timestamp that differs only by rounding gets the same outputs again. */
+    if (queue->latest <= end.time + end.epsilon) {
+        end.time = queue->latest;
+        return end;
+    }
+    end.steps = end.grid.is_sparse
+                    ? steps_to_sample(scheduler, sample_after(queue, end.time + end.epsilon))
+                    : end.steps + 1;
+    double time = grid_point(&end, scheduler->start);
+    end.epsilon = epsilon_at(&end.grid, time);
+    double sample = sample_after(queue, time - end.epsilon);
+    end.time = sample <= time + end.epsilon ? sample : time;
+    return end;
+}
+
+/* The system must have got further than the last job. */
+static StepEnd next_end(const StepScheduler *scheduler, const InputQueue *queue)
+{
+    const Model *model = scheduler->plan->model;
+    StepEnd end = scheduler->last;
+    /* A model that cannot vary its step keeps the length of the system's first step. */
+    if (scheduler->has_start && isnan(end.grid.step) && !model->description.can_vary_step) {
+        double first_step = number_rounded(sample_after(queue, end.time) - end.time, 9);
+        end.grid = grid_of(model_allowed_step(model, first_step), false);
+    }
+    if (scheduler->has_start && !isnan(end.grid.step))
+        return next_on_grid(scheduler, queue, end);
+    end.time = sample_after(queue, end.time);
+    return end;
 }
 
 bool step_scheduler_is_behind(const StepScheduler *scheduler, const InputQueue *queue)
 {
-    return queue->latest > scheduler->time;
+    return queue->latest > scheduler->last.time &&
+           (!scheduler->plan->task.uses_event_mode || input_queue_is_closed(queue) ||
+            queue->latest >= next_end(scheduler, queue).time);
+}
+
+static bool takes_inputs_at_end(const StepScheduler *scheduler)
+{
+    return !scheduler->has_start || scheduler->plan->task.uses_event_mode;
 }
 
 size_t step_scheduler_awaited_input(const StepScheduler *scheduler, const InputQueue *queue)
 {
-    double time = scheduler->has_start ? scheduler->time : first_time(queue);
+    StepEnd at = takes_inputs_at_end(scheduler) ? next_end(scheduler, queue) : scheduler->last;
+    /* No input is known beyond the end of the system. */
+    double time = at.time < queue->latest ? at.time : queue->latest;
     for (size_t k = 0; k < queue->input_count; k++) {
         InputWait wait = scheduler->waits[k];
         double watermark =
             wait == WAIT_FOR_CHANGE ? queue->watermark.on_change : queue->watermark.periodic;
-        if (queue->inputs[k].known_until < time - scheduler->epsilon && wait != WAIT_FOR_NOTHING &&
+        if (queue->inputs[k].known_until < time - at.epsilon && wait != WAIT_FOR_NOTHING &&
             (wait == WAIT_FOR_FIRST || watermark <= time))
             return k;
     }
@@ -111,81 +199,78 @@ static double hold_inputs(StepScheduler *scheduler, InputQueue *queue, double un
 }
 
 /* After a clock jump, the model's clock runs on from where it was. */
-static void set_start(StepScheduler *scheduler, const InputQueue *queue)
+static void set_start(StepScheduler *scheduler, const InputQueue *queue, double time)
 {
-    scheduler->time = scheduler->start = first_time(queue);
-    if (!scheduler->is_run_started)
-        scheduler->model_time =
-            model_plan_start_time(scheduler->plan, queue->run.epoch, scheduler->start);
+    if (!scheduler->is_run_started) {
+        scheduler->model_time = scheduler->run_start =
+            model_plan_start_time(scheduler->plan, queue->run.epoch, time);
+        scheduler->internal_steps = 0;
+    }
+    scheduler->start = time;
     scheduler->model_start = scheduler->model_time;
-    scheduler->steps = 0;
     scheduler->has_start = scheduler->is_run_started = true;
 }
 
-/* Dividing makes three steps of 0.1 end at 0.3, exactly as a timestamp would have it. */
-static double after_steps(const StepScheduler *scheduler, double start)
+/* Moves the model's clock to the end of the next step, and returns the size of that. */
+static double move_clock(StepScheduler *scheduler, const StepEnd *end)
 {
-    double steps = (double)scheduler->steps;
-    return start +
-           (scheduler->per_second > 0 ? steps / scheduler->per_second : steps * scheduler->step);
-}
-
-static double step_on_grid(StepScheduler *scheduler, InputQueue *queue)
-{
-    /* A timestamp that differs only by rounding gets the same outputs again. */
-    if (queue->latest <= scheduler->time + scheduler->epsilon) {
-        scheduler->time = queue->latest;
-        return 0;
-    }
-    scheduler->steps++;
-    scheduler->model_time = after_steps(scheduler, scheduler->model_start);
-    double time = after_steps(scheduler, scheduler->start);
-    scheduler->epsilon = 1e-6 * scheduler->step + 4 * DBL_EPSILON * fabs(time);
-    while (queue->times.count > 0 && first_time(queue) < time - scheduler->epsilon)
-        row_queue_pop(&queue->times);
-    bool meets_sample = queue->times.count > 0 && first_time(queue) <= time + scheduler->epsilon;
-    scheduler->time = meets_sample ? first_time(queue) : time;
-    return scheduler->step;
-}
-
-static double take_step(StepScheduler *scheduler, InputQueue *queue)
-{
-    /* A model that cannot vary its step keeps the length of the system's first step. */
-    if (isnan(scheduler->step) && !scheduler->plan->model->description.can_vary_step)
-        set_step(scheduler, number_rounded(first_time(queue) - scheduler->time, 9));
-    if (!isnan(scheduler->step))
-        return step_on_grid(scheduler, queue);
     double before = scheduler->model_time;
-    scheduler->time = first_time(queue);
-    scheduler->model_time = scheduler->time + (scheduler->model_start - scheduler->start);
-    return scheduler->model_time - before;
+    if (isnan(end->grid.step)) {
+        scheduler->model_time = end->time + (scheduler->model_start - scheduler->start);
+        return scheduler->model_time - before;
+    }
+    scheduler->model_time = grid_point(end, scheduler->model_start);
+    return (end->steps - scheduler->last.steps) * end->grid.step;
+}
+
+/* Moves the job back to the end of the model's last whole internal step. */
+static void round_to_internal_step(StepScheduler *scheduler, double *job)
+{
+    double unit = scheduler->plan->model->description.internal_step;
+    double steps = floor((job[JOB_TIME] - scheduler->run_start) / unit + 1e-6);
+    job[JOB_TIME] = scheduler->run_start + steps * unit;
+    job[JOB_STEP] = (steps - scheduler->internal_steps) * unit;
+    scheduler->internal_steps = steps;
 }
 
 static void drop_passed_times(const StepScheduler *scheduler, InputQueue *queue)
 {
-    while (queue->times.count > 0 && first_time(queue) <= scheduler->time)
+    while (queue->times.count > 0 && *row_queue_at(&queue->times, 0) <= scheduler->last.time)
         row_queue_pop(&queue->times);
+}
+
+/* Returns the unknown that the job's outputs depend on, or 0. */
+static double fill_inputs(StepScheduler *scheduler, InputQueue *queue, const StepEnd *end,
+                          double *job)
+{
+    const StepEnd *at = takes_inputs_at_end(scheduler) ? end : &scheduler->last;
+    double during_step = scheduler->plan->task.uses_event_mode ? scheduler->unknown_input : 0;
+    scheduler->unknown_input = hold_inputs(scheduler, queue, at->time + at->epsilon);
+    for (size_t k = 0; k < scheduler->plan->task.inputs.width; k++)
+        job[JOB_INPUTS + k] = scheduler->held[k];
+    return isnan(scheduler->unknown_input) ? scheduler->unknown_input : during_step;
 }
 
 PendingRow step_scheduler_make_job(StepScheduler *scheduler, InputQueue *queue, double *job)
 {
-    bool is_first = !scheduler->has_start;
-    if (is_first)
-        set_start(scheduler, queue);
     drop_passed_times(scheduler, queue);
-    double unknown_input = hold_inputs(scheduler, queue, scheduler->time + scheduler->epsilon);
-    for (size_t k = 0; k < scheduler->plan->task.inputs.width; k++)
-        job[JOB_INPUTS + k] = scheduler->held[k];
-    job[JOB_STEP] = is_first ? 0 : take_step(scheduler, queue);
+    StepEnd end = next_end(scheduler, queue);
+    PendingRow row = {end.time, fill_inputs(scheduler, queue, &end, job)};
+    job[JOB_STEP] = scheduler->has_start ? move_clock(scheduler, &end) : 0;
+    if (!scheduler->has_start)
+        set_start(scheduler, queue, end.time);
     job[JOB_TIME] = scheduler->model_time;
-    return (PendingRow){scheduler->time, unknown_input};
+    if (scheduler->plan->reads_between_steps)
+        round_to_internal_step(scheduler, job);
+    scheduler->last = end;
+    return row;
 }
 
 double step_scheduler_skip(StepScheduler *scheduler, InputQueue *queue)
 {
     drop_passed_times(scheduler, queue);
     hold_inputs(scheduler, queue, INFINITY);
-    return queue->times.count > 0 ? (scheduler->time = first_time(queue)) : NAN;
+    return queue->times.count > 0 ? (scheduler->last.time = *row_queue_at(&queue->times, 0)) : NAN;
 }
 
 void step_scheduler_end(StepScheduler *scheduler, InputQueue *queue)

@@ -1,14 +1,16 @@
 /* Turns the samples in an input queue into jobs, each of which is one step of the model. The model
  * steps either on a fixed grid or from one of the system's samples to the next. A step holds the
  * inputs as they were at its start, so it can be taken as soon as the system has passed that time.
- * The model may therefore lead the system, by less than one step. */
+ * The model may therefore lead the system, by less than one step. In event mode, a job needs the
+ * inputs at the step's end instead, so it waits until the system has reached that or has ended. */
 #ifndef SKORO_MODEL_STEP_SCHEDULER_H
 #define SKORO_MODEL_STEP_SCHEDULER_H
 
 #include "input_queue.h"
 #include "model_plan.h"
 
-/* What a step waits for when an input has no sample at or after the step's start. */
+/* What a step waits for when an input has no sample at or after the time for which the job needs
+ * it. */
 typedef enum {
     WAIT_FOR_SAMPLE,  /* its next sample, or the periodic watermark */
     WAIT_FOR_CHANGE,  /* its next sample, or the watermark of changes */
@@ -37,7 +39,7 @@ bool step_scheduler_is_ready(const StepScheduler *scheduler, const InputQueue *q
 /* Fills in the next job's time, step and inputs. The scheduler must be ready. */
 PendingRow step_scheduler_make_job(StepScheduler *scheduler, InputQueue *queue, double *job);
 
-/* Whether the system has got further than the jobs so far. */
+/* Whether the system has got far enough for another job. */
 bool step_scheduler_is_behind(const StepScheduler *scheduler, const InputQueue *queue);
 
 /* The index of the input that the next job waits for, or NO_NAME. */

@@ -124,6 +124,7 @@ bool shared_model_start(SharedModel *shared, StreamBinding bindings[2], int wake
         binding_add_name_columns(&reference->columns, NULL, &model->contents, &picks);
         is_started =
             model_plan_start(shared->plan, picks, reference->columns.width, wakeup, problem);
+        contents_log_warnings(&model->contents, &(size_t){0});
     }
     for (size_t k = 0; is_started && k < reference->columns.check_count; k++)
         find_enumerations(shared, &reference->columns.checks[k],

@@ -10,7 +10,9 @@ from xml.etree import ElementTree
 
 SOURCES = pathlib.Path(__file__).parent / "fmu"
 RESOURCE = 42.5
-Fault = enum.IntEnum("Fault", "CRASH HANG FAIL EXIT PRINT LEAK END CRAWL GIVE_UP PANIC SPAWN")
+Fault = enum.IntEnum(
+    "Fault", "CRASH HANG FAIL EXIT PRINT LEAK END CRAWL GIVE_UP PANIC SPAWN RESET TRIP"
+)
 
 # In the order of their references: the name, the causality, FMI 3's type and the start.
 VARIABLES = [
@@ -38,6 +40,7 @@ VARIABLES = [
     ("w", "output", "Float64", None),
 ]
 SIZE = 18
+DEPENDENCIES = {"area": "", "echo": "u", "twice": "n", "is_on": "on", "mode": "select"}
 ITEMS = {"IDLE": 1, "RUN": 2, "STOP": 7}
 
 
@@ -61,12 +64,32 @@ def add_variable(parent, version, reference, name, causality, kind, start):
         add(parent, kind, **own, **typed)
 
 
-def description(version, step=None, is_fixed=False, interface="CoSimulation", span=(None, None)):
+def add_structure(root):
+    """Only the outputs that DEPENDENCIES names say what they depend on."""
+    references = {variable[0]: reference for reference, variable in enumerate(VARIABLES)}
+    structure = add(root, "ModelStructure")
+    for name, causality, *_ in VARIABLES:
+        if causality == "output":
+            inputs = DEPENDENCIES.get(name)
+            listed = inputs and " ".join(str(references[known]) for known in inputs.split())
+            add(structure, "Output", valueReference=references[name], dependencies=listed)
+
+
+def description(
+    version, step=None, is_fixed=False, span=(None, None), internal_step=None, has_events=False
+):
     token = "guid" if version == 2 else "instantiationToken"
     facts = {"fmiVersion": f"{version}.0", "modelName": "Plant", token: "{plant}"}
     root = ElementTree.Element("fmiModelDescription", facts)
     varies = str(not is_fixed).lower()
-    add(root, interface, modelIdentifier="plant", canHandleVariableCommunicationStepSize=varies)
+    add(
+        root,
+        "CoSimulation",
+        modelIdentifier="plant",
+        canHandleVariableCommunicationStepSize=varies,
+        fixedInternalStepSize=internal_step,
+        hasEventMode="true" if has_events else None,
+    )
     types = add(root, "TypeDefinitions")
     if version == 2:
         mode = add(add(types, "SimpleType", name="Mode"), "Enumeration")
@@ -79,15 +102,19 @@ def description(version, step=None, is_fixed=False, interface="CoSimulation", sp
     variables = add(root, "ModelVariables")
     for reference, variable in enumerate(VARIABLES[: SIZE if version == 2 else None]):
         add_variable(variables, version, reference, *variable)
+    if version == 3:
+        add_structure(root)
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="unicode")
 
 
 @functools.cache
-def binary(version, is_fixed):
+def binary(version, is_fixed, internal_step=None, has_events=False):
     with tempfile.TemporaryDirectory() as folder:
         path = pathlib.Path(folder) / "plant.so"
         flags = ["-shared", "-fPIC", "-O1", "-fvisibility=hidden", *["-DFIXED_STEP"] * is_fixed]
+        flags += [f"-DHAS_EVENT_MODE={has_events:d}"]
+        flags += [f"-DINTERNAL_STEP={internal_step}"] * bool(internal_step)
         sources = [SOURCES / "plant.c", SOURCES / f"fmi{version}.c"]
         subprocess.run(["cc", *flags, *sources, "-o", path], check=True)
         return path.read_bytes()
@@ -101,9 +128,10 @@ def build_fmu(path, version=3, step=None, is_fixed=False, files=None, **traits):
     """`files` adds to the archive or replaces in it, and with None removes.
 
     The traits are further arguments of `description`."""
+    built = {name: value for name, value in traits.items() if name != "span"}
     members = {
         "modelDescription.xml": description(version, step, is_fixed, **traits),
-        binary_path(version): binary(version, is_fixed),
+        binary_path(version): binary(version, is_fixed, **built),
         "resources/data/number.txt": str(RESOURCE),
         **(files or {}),
     }

@@ -4,6 +4,10 @@
 
 typedef void Logger(void *environment, int status, const char *category, const char *message);
 
+#ifndef HAS_EVENT_MODE
+#define HAS_EVENT_MODE 0
+#endif
+
 static Logger *logger;
 
 static void log_message(const void *environment, const char *message)
@@ -16,8 +20,8 @@ EXPORT void *fmi3InstantiateCoSimulation(const char *name, const char *token, co
                                          bool may_return_early, const uint32_t *intermediates,
                                          size_t count, void *environment, Logger *log, void *update)
 {
-    bool is_plain = !is_visible && !logs && !uses_events && !may_return_early && !intermediates &&
-                    count == 0 && !update;
+    bool is_plain = !is_visible && !logs && (HAS_EVENT_MODE || !uses_events) &&
+                    (uses_events || !may_return_early) && !intermediates && count == 0 && !update;
     Plant *plant = *name && is_plain && resources[0] == '/' ? plant_create(token, resources) : NULL;
     logger = log;
     if (!plant) {
@@ -26,6 +30,7 @@ EXPORT void *fmi3InstantiateCoSimulation(const char *name, const char *token, co
     }
     plant->log = log_message;
     plant->context = environment;
+    plant->uses_events = uses_events;
     return plant;
 }
 
@@ -55,7 +60,32 @@ EXPORT int fmi3EnterInitializationMode(Plant *plant, bool has_tolerance, double 
 
 EXPORT int fmi3ExitInitializationMode(Plant *plant)
 {
-    return plant_change_phase(plant, "ExitInitializationMode", INITIALIZING, STEPPING);
+    return plant_change_phase(plant, "ExitInitializationMode", INITIALIZING,
+                              plant->uses_events ? IN_EVENT : STEPPING);
+}
+
+EXPORT int fmi3EnterEventMode(Plant *plant)
+{
+    plant->is_settled = false;
+    return plant->uses_events ? plant_change_phase(plant, "EnterEventMode", STEPPING, IN_EVENT)
+                              : plant_refuse(plant, "event mode is not in use");
+}
+
+EXPORT int fmi3UpdateDiscreteStates(Plant *plant, bool *needs_update, bool *wants_to_end,
+                                    bool *have_nominals_changed, bool *have_states_changed,
+                                    bool *has_next_event, double *next_event)
+{
+    int status = plant_update(plant, needs_update);
+    *wants_to_end = *have_nominals_changed = *have_states_changed = false;
+    *has_next_event = plant_announces_event(plant);
+    *next_event = *has_next_event ? plant_next_event(plant) : 0;
+    return status;
+}
+
+EXPORT int fmi3EnterStepMode(Plant *plant)
+{
+    return plant->is_settled ? plant_change_phase(plant, "EnterStepMode", IN_EVENT, STEPPING)
+                             : plant_refuse(plant, "the event is not over");
 }
 
 EXPORT int fmi3Terminate(Plant *plant)
@@ -66,8 +96,11 @@ EXPORT int fmi3Terminate(Plant *plant)
 EXPORT int fmi3DoStep(Plant *plant, double from, double step, bool never_goes_back, bool *has_event,
                       bool *wants_to_end, bool *has_returned_early, double *reached)
 {
+    double event = plant_next_event(plant);
+    *has_event = !plant_announces_event(plant) && from + step >= event - 1e-9;
+    *has_returned_early = *has_event && from + step > event + 1e-9;
+    step = *has_returned_early ? event - from : step;
     int status = never_goes_back ? plant_step(plant, from, step) : ERROR;
-    *has_event = *has_returned_early = false;
     *wants_to_end = plant->wants_to_end;
     *reached = from + step;
     return status;

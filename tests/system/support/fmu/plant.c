@@ -8,7 +8,22 @@
 #include <unistd.h>
 
 /* The values of the input `fault`, as in fmu_builder.py. */
-enum { HEALTHY, CRASH, HANG, FAIL, EXIT, PRINT, LEAK, END, CRAWL, GIVE_UP, PANIC, SPAWN };
+enum {
+    HEALTHY,
+    CRASH,
+    HANG,
+    FAIL,
+    EXIT,
+    PRINT,
+    LEAK,
+    END,
+    CRAWL,
+    GIVE_UP,
+    PANIC,
+    SPAWN,
+    RESET,
+    TRIP
+};
 
 /* A second instance is refused, which checks that each run of each rig gets a fresh process. */
 static int instances;
@@ -79,7 +94,34 @@ int plant_set_time(Plant *plant, double start)
 
 int plant_terminate(Plant *plant)
 {
-    return plant_change_phase(plant, "Terminate", STEPPING, ENDED);
+    return plant_change_phase(plant, "Terminate", plant->phase == IN_EVENT ? IN_EVENT : STEPPING,
+                              ENDED);
+}
+
+double plant_next_event(const Plant *plant)
+{
+    return plant->values[FAULT][0] >= RESET && !plant->has_reset ? plant->values[FAULT_AT][0]
+                                                                 : INFINITY;
+}
+
+bool plant_announces_event(const Plant *plant)
+{
+    return plant->values[FAULT][0] == RESET && !plant->has_reset;
+}
+
+int plant_update(Plant *plant, bool *needs_update)
+{
+    if (plant->phase != IN_EVENT)
+        return plant_refuse(plant, "an update is out of order");
+    /* The event takes a second update, as a chain of events does. */
+    *needs_update = plant->values[CLOCK][0] >= plant_next_event(plant) - 1e-9;
+    if (*needs_update) {
+        plant->values[AREA][0] = 0;
+        plant->has_reset = true;
+    }
+    plant->is_settled = !*needs_update;
+    plant->is_set_since_step = false;
+    return OK;
 }
 
 static void leak(void)
@@ -126,6 +168,12 @@ int plant_step(Plant *plant, double from, double step)
     if (plant->step > 0 && step != plant->step)
         return plant_refuse(plant, "the step has changed");
 #endif
+#ifdef INTERNAL_STEP
+    if (fabs(step / INTERNAL_STEP - (double)(int64_t)(step / INTERNAL_STEP + 0.5)) > 1e-3)
+        return plant_refuse(plant, "the step is no multiple of the internal step");
+#endif
+    if (from + step > plant_next_event(plant) + 1e-9)
+        return plant_refuse(plant, "a step passes over an event");
     plant->step = step;
     plant->is_set_since_step = false;
     *clock = from + step;
@@ -144,7 +192,8 @@ size_t plant_length(const Plant *plant, uint32_t reference)
 int plant_set(Plant *plant, uint32_t reference, size_t element, double value)
 {
     bool is_input = reference <= FAULT || reference == V;
-    bool is_allowed = is_input            ? plant->phase == INITIALIZING || plant->phase == STEPPING
+    PlantPhase input_phase = plant->uses_events ? IN_EVENT : STEPPING;
+    bool is_allowed = is_input ? plant->phase == INITIALIZING || plant->phase == input_phase
                       : reference == SIZE ? plant->phase == CONFIGURING
                                           : (reference < AREA || reference == WEIGHTS) &&
                                                 plant->phase == INSTANTIATED;
@@ -154,6 +203,7 @@ int plant_set(Plant *plant, uint32_t reference, size_t element, double value)
         return plant_refuse(plant, "the gain must not be negative");
     plant->values[reference][element] = value;
     plant->is_set_since_step = true;
+    plant->is_settled = false;
     return OK;
 }
 
@@ -165,7 +215,7 @@ int plant_set_label(Plant *plant, uint32_t reference, const char *label)
 
 int plant_get(Plant *plant, uint32_t reference, size_t element, double *value)
 {
-    if (plant->phase != STEPPING || plant->is_set_since_step)
+    if ((plant->phase != STEPPING && plant->phase != IN_EVENT) || plant->is_set_since_step)
         return plant_refuse(plant, "a variable is read at the wrong time");
     plant->values[ECHO][0] = plant->values[U][0];
     plant->values[TWICE][0] = 2 * plant->values[N][0];

@@ -42,11 +42,20 @@ enum {
 
 enum { MAX_ARRAY_LENGTH = 8 };
 
-typedef enum { INSTANTIATED, CONFIGURING, INITIALIZING, STEPPING, ENDED, FAILED } PlantPhase;
+typedef enum {
+    INSTANTIATED,
+    CONFIGURING,
+    INITIALIZING,
+    STEPPING,
+    IN_EVENT,
+    ENDED,
+    FAILED
+} PlantPhase;
 
 typedef struct {
     PlantPhase phase;
     bool has_time, is_set_since_step, wants_to_end;
+    bool uses_events, is_settled, has_reset;
     double step;
     double values[REFERENCES][MAX_ARRAY_LENGTH];
     void (*log)(const void *context, const char *message);
@@ -64,6 +73,12 @@ int plant_change_phase(Plant *plant, const char *call, PlantPhase from, PlantPha
 int plant_set_time(Plant *plant, double start);
 int plant_terminate(Plant *plant);
 int plant_step(Plant *plant, double from, double step);
+
+/* The faults RESET and TRIP set the area back to 0 at the time `fault_at`, in event mode. Returns
+ * that time while the event is still to come, and otherwise infinity. */
+double plant_next_event(const Plant *plant);
+bool plant_announces_event(const Plant *plant);
+int plant_update(Plant *plant, bool *needs_update);
 
 /* The number of elements of a variable. */
 size_t plant_length(const Plant *plant, uint32_t reference);
