@@ -117,7 +117,7 @@ static bool write_rows(Export *export, Problem *problem)
     for (size_t k = 0; k < chosen->names.count; k++)
         chosen->picks[k].as_states = false;
     ModelFeed *feed = model_feed_start(export->plan, chosen->picks, chosen->names.count,
-                                       (RowListener){begin_run, write_row, export}, problem);
+                                       (RowListener){begin_run, write_row, export, false}, problem);
     csv_add_header(&export->text, "t", &chosen->names);
     bool is_run = feed && feed_rows(export, feed, problem);
     model_feed_stop(feed);

@@ -78,9 +78,10 @@ static void lay_out_outputs(ModelPlan *plan, const ChannelPick *picks, size_t co
     for (size_t k = 0; k < count; k++) {
         const ModelVariable *variable =
             channels_variable_of(&plan->model->description, picks[k].channel);
-        plan->outputs[k] = (ModelOutput){variable_list_add(&plan->task.outputs, variable) +
-                                             (picks[k].channel - variable->first_channel),
-                                         picks[k].as_states ? variable : NULL};
+        plan->outputs[k] =
+            (ModelOutput){variable_list_add(&plan->task.outputs, variable) +
+                              (picks[k].channel - variable->first_channel),
+                          picks[k].as_states ? variable : NULL, variable->type > TYPE_FLOAT32};
     }
 }
 
@@ -129,4 +130,15 @@ void model_outputs_fill_row(const ModelOutput *wanted, size_t count, const doubl
         if (item)
             state_intern(text_of(item), &row[k]);
     }
+}
+
+bool model_outputs_fill_held_row(const ModelOutput *wanted, size_t count, const double *before,
+                                 const double *after, double *row)
+{
+    bool has_change = false;
+    for (size_t k = 0; k < count; k++) {
+        row[k] = wanted[k].is_discrete ? before[k] : absent_value();
+        has_change |= wanted[k].is_discrete && !values_are_equal(before[k], after[k]);
+    }
+    return has_change;
 }

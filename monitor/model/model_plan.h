@@ -12,6 +12,7 @@
 typedef struct {
     size_t job_index;            /* its index among a job's outputs */
     const ModelVariable *states; /* the enumeration whose item names it is reported as, or null */
+    bool is_discrete;            /* it is an integer, a boolean or an enumeration */
 } ModelOutput;
 
 typedef struct {
@@ -51,5 +52,10 @@ double model_plan_start_time(const ModelPlan *plan, double epoch, double time);
 /* Fills a row with the `wanted` values from a job's outputs. */
 void model_outputs_fill_row(const ModelOutput *wanted, size_t count, const double *outputs,
                             double *row);
+
+/* Fills a row that holds the discrete outputs as they were `before`, and lacks the others. Returns
+ * false if no discrete output has changed in the row `after`, so that none is needed. */
+bool model_outputs_fill_held_row(const ModelOutput *wanted, size_t count, const double *before,
+                                 const double *after, double *row);
 
 #endif

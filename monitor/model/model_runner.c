@@ -27,17 +27,20 @@ struct ModelRunner {
 
     bool is_halted;
     ModelOutput *outputs; /* a copy of the plan's, since each rig may want states differently */
-    double *row;
+    double *row, *previous_row, *held_row;
 };
 
 ModelRunner *model_runner_create(const ModelRunnerSetup *setup)
 {
     ModelRunner *runner = allocate(1, sizeof *runner);
     *runner = (ModelRunner){
-        *setup, input_sampler_create(&setup->plan->model_inputs),
+        *setup,
+        input_sampler_create(&setup->plan->model_inputs),
         .pending = {.width = sizeof(PendingRow) / sizeof(double), .limit = SIZE_MAX},
         .outputs = duplicate(setup->plan->outputs, setup->plan->output_count, sizeof(ModelOutput)),
-        .row = allocate(setup->plan->output_count, sizeof(double))};
+        .row = allocate(setup->plan->output_count, sizeof(double)),
+        .previous_row = allocate(setup->plan->output_count, sizeof(double)),
+        .held_row = allocate(setup->plan->output_count, sizeof(double))};
     runner->scheduler = step_scheduler_create(setup->plan, input_sampler_waits(runner->sampler));
     return runner;
 }
@@ -75,6 +78,8 @@ void model_runner_destroy(ModelRunner *runner)
     row_queue_free(&runner->pending);
     free(runner->outputs);
     free(runner->row);
+    free(runner->previous_row);
+    free(runner->held_row);
     free(runner);
 }
 
@@ -195,21 +200,35 @@ static void take_ending(ModelRunner *runner, ModelEnding ending)
     }
 }
 
-static bool collect_rows(ModelRunner *runner)
+static void emit_outputs(ModelRunner *runner, const PendingRow *pending, const double *outputs)
 {
     const ModelRunnerListener *listener = &runner->setup.listener;
+    size_t count = runner->setup.plan->output_count;
+    double *previous = runner->row;
+    runner->row = runner->previous_row;
+    runner->previous_row = previous;
+    model_outputs_fill_row(runner->outputs, count, outputs, runner->row);
+    if (!isnan(pending->held_until) && listener->held_row && count > 0 &&
+        !is_unknown(previous[0]) &&
+        model_outputs_fill_held_row(runner->outputs, count, previous, runner->row,
+                                    runner->held_row))
+        listener->held_row(listener->context, pending->held_until, runner->held_row);
+    listener->row(listener->context, pending->time, runner->row);
+}
+
+static bool collect_rows(ModelRunner *runner)
+{
     ModelEnding ending = MODEL_ENDING_NONE;
     size_t ready = instance_poll(runner->instance, &ending);
     for (size_t k = 0; k < ready; k++) {
         PendingRow pending = take_pending(runner);
-        model_outputs_fill_row(runner->outputs, runner->setup.plan->output_count,
-                               instance_take_outputs(runner->instance), runner->row);
+        const double *outputs = instance_take_outputs(runner->instance);
         runner->reached = pending.time;
         runner->is_halted = false;
         if (isnan(pending.unknown_input))
             emit_unknowns(runner, pending.time, pending.unknown_input);
         else
-            listener->row(listener->context, pending.time, runner->row);
+            emit_outputs(runner, &pending, outputs);
     }
     /* A model that ends exactly where the system does has done all its jobs, and need not halt. */
     if (ending == MODEL_ENDING_FAILED ||

@@ -20,6 +20,9 @@ typedef struct {
     void (*row)(void *context, double time, const double *values);
     void (*halt)(void *context, const char *why);
     void *context;
+    /* May be null. Comes just before a row in which a discrete output has changed, and holds only
+     * those outputs' old values, so that no line is drawn between two of them over a whole step. */
+    void (*held_row)(void *context, double time, const double *values);
 } ModelRunnerListener;
 
 typedef struct {

@@ -26,6 +26,7 @@ struct StepScheduler {
     bool has_start;            /* the current queue has had its first job */
     double start, model_start; /* the time of the queue's first job, on each clock */
     StepEnd last;              /* of the last job */
+    double passed_sample;      /* the system's latest time that the jobs have passed */
     double model_time;         /* of the last job, by the model's clock */
     double run_start;          /* the time of the run's first job, by the model's clock */
     double internal_steps;     /* taken since then, if the plan `reads_between_steps` */
@@ -233,10 +234,20 @@ static void round_to_internal_step(StepScheduler *scheduler, double *job)
     scheduler->internal_steps = steps;
 }
 
-static void drop_passed_times(const StepScheduler *scheduler, InputQueue *queue)
+static void drop_passed_times(StepScheduler *scheduler, InputQueue *queue)
 {
-    while (queue->times.count > 0 && *row_queue_at(&queue->times, 0) <= scheduler->last.time)
-        row_queue_pop(&queue->times);
+    RowQueue *times = &queue->times;
+    for (; times->count > 0 && *row_queue_at(times, 0) <= scheduler->last.time;
+         row_queue_pop(times))
+        scheduler->passed_sample = *row_queue_at(times, 0);
+}
+
+/* The interval is the one at the step's start, since a live system has sent no later one yet. */
+static double held_until(const StepScheduler *scheduler, const InputQueue *queue, double end)
+{
+    double interval = *row_queue_at(&queue->times, 0) - scheduler->passed_sample;
+    return scheduler->has_start && end - scheduler->last.time > 1.5 * interval ? end - interval
+                                                                               : NAN;
 }
 
 /* Returns the unknown that the job's outputs depend on, or 0. */
@@ -255,7 +266,8 @@ PendingRow step_scheduler_make_job(StepScheduler *scheduler, InputQueue *queue, 
 {
     drop_passed_times(scheduler, queue);
     StepEnd end = next_end(scheduler, queue);
-    PendingRow row = {end.time, fill_inputs(scheduler, queue, &end, job)};
+    PendingRow row = {end.time, fill_inputs(scheduler, queue, &end, job),
+                      held_until(scheduler, queue, end.time)};
     job[JOB_STEP] = scheduler->has_start ? move_clock(scheduler, &end) : 0;
     if (!scheduler->has_start)
         set_start(scheduler, queue, end.time);

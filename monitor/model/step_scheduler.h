@@ -22,6 +22,9 @@ typedef enum {
 typedef struct {
     double time;
     double unknown_input; /* an unknown if one of the job's inputs was unknown, and otherwise 0 */
+    /* The discrete outputs keep their last values until then. That is one of the system's sample
+     * intervals before `time`, or NaN if the step is not much longer than that. */
+    double held_until;
 } PendingRow;
 
 typedef struct StepScheduler StepScheduler;

@@ -87,8 +87,13 @@ ModelFeed *model_feed_start(ModelPlan *plan, const ChannelPick *picks, size_t co
         model_feed_stop(feed);
         return NULL;
     }
-    feed->runner = model_runner_create(&(ModelRunnerSetup){
-        plan, SIZE_MAX, INFINITY, true, {pass_run_on, NULL, pass_row_on, note_halt, feed}});
+    feed->runner =
+        model_runner_create(&(ModelRunnerSetup){plan,
+                                                SIZE_MAX,
+                                                INFINITY,
+                                                true,
+                                                {pass_run_on, NULL, pass_row_on, note_halt, feed,
+                                                 listener.takes_held_rows ? pass_row_on : NULL}});
     return feed;
 }
 

@@ -17,6 +17,7 @@ typedef struct {
     void (*begin_run)(void *context, const RunStart *run);
     bool (*row)(void *context, double time, const double *values); /* false stops the model */
     void *context;
+    bool takes_held_rows; /* as `row`; see ModelRunnerListener */
 } RowListener;
 
 typedef struct ModelFeed ModelFeed;

@@ -68,7 +68,7 @@ bool model_recording_fill(ModelPlan *plan, const ChannelPicks *reference, Record
     recording_log_warnings(reference->recording);
     ModelRun model_run = {reference->recording, .system = system};
     model_run.feed = model_feed_start(plan, reference->picks, reference->count,
-                                      (RowListener){add_run, add_row, &model_run}, problem);
+                                      (RowListener){add_run, add_row, &model_run, true}, problem);
     Progress progress = progress_start("running the model");
     bool is_filled = model_run.feed && fill(&model_run, &progress, problem);
     progress_end(&progress);

@@ -208,11 +208,12 @@ ModelReference *model_reference_create(SharedModel *shared, Stream *const stream
     ModelReference *model = allocate(1, sizeof *model);
     *model = (ModelReference){shared, rig, stream_timeline(streams[SKORO_REFERENCE]),
                               stream_view(streams[SKORO_SYSTEM]), .began_at = NAN};
-    model->runner = model_runner_create(&(ModelRunnerSetup){
-        .plan = shared->plan,
-        .buffer = own->buffer,
-        .timeout = own->stale_after,
-        .listener = {begin_reference_run, add_reference_gap, add_reference_row, log_halt, model}});
+    model->runner = model_runner_create(
+        &(ModelRunnerSetup){.plan = shared->plan,
+                            .buffer = own->buffer,
+                            .timeout = own->stale_after,
+                            .listener = {begin_reference_run, add_reference_gap, add_reference_row,
+                                         log_halt, model, add_reference_row}});
     stream_set_reference_feed(streams[SKORO_SYSTEM],
                               (TimelineListener){take_system_run, take_system_gap,
                                                  take_system_point, take_system_watermark,

@@ -146,3 +146,17 @@ def test_in_event_mode_a_models_own_event_comes_on_time(tmp_path, fault, at, are
     model = build_fmu(tmp_path / "plant.fmu", has_events=True)
     options = ("--parameter", f"fault={int(fault)}", "--parameter", f"fault_at={at}")
     assert values(exported(model, ramp(tmp_path / "run.csv", range(4)), *options)["area"]) == areas
+
+
+def switched(path, early):
+    """At 1 kHz, `n` goes from 1 to 7 at 0.2 s, and `twice` is early(t) before and 14 after 0.3 s."""
+    twice = lambda t: 14 if t >= 0.3 else early(t)  # noqa: E731
+    return ramp(path, [k / 1000 for k in range(500)], n=lambda t: 1 + 6 * (t >= 0.2), twice=twice)
+
+
+def test_a_discrete_output_holds_its_value_during_a_step(tmp_path):
+    model = build_fmu(tmp_path / "plant.fmu", step=0.1)
+    skoro("check", model, switched(tmp_path / "run.csv", lambda t: 2), *EXACT, status=0)
+    creeping = switched(tmp_path / "run.csv", lambda t: max(2, 2 + 120 * (t - 0.2)))
+    skoro("check", model, creeping, *EXACT, status=1)
+    assert values(exported(model, creeping)["twice"]) == [2, 2, 2, 14, 14, 14]
