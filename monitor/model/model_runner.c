@@ -24,6 +24,7 @@ struct ModelRunner {
     double reached;          /* the time of the model's last row, or NaN */
     double moved_at;         /* when the model last produced a row, or was idle */
     double halt_value;       /* the unknown that fills the rows after a halt */
+    char *ending;            /* the reason for a halt after the model has asked to end; or null */
 
     bool is_halted;
     ModelOutput *outputs; /* a copy of the plan's, since each rig may want states differently */
@@ -76,6 +77,7 @@ void model_runner_destroy(ModelRunner *runner)
     step_scheduler_destroy(runner->scheduler);
     input_sampler_destroy(runner->sampler);
     row_queue_free(&runner->pending);
+    free(runner->ending);
     free(runner->outputs);
     free(runner->row);
     free(runner->previous_row);
@@ -192,9 +194,10 @@ static void take_ending(ModelRunner *runner, ModelEnding ending)
 {
     if (ending == MODEL_ENDING_FAILED) {
         halt(runner, instance_cause(runner->instance).text);
-    } else if (!runner->setup.lets_model_end) {
-        halt(runner, "it has ended its simulation");
     } else {
+        free(runner->ending);
+        runner->ending = string_print("it has ended its simulation%s",
+                                      instance_last_output(runner->instance).text);
         stop_instance(runner);
         runner->phase = PHASE_ENDED;
     }
@@ -268,6 +271,8 @@ static void pass_without_model(ModelRunner *runner)
                           : step_scheduler_skip(runner->scheduler, runner->oldest);
         if (isnan(time))
             return;
+        if (runner->phase == PHASE_ENDED && !(time - runner->reached <= runner->setup.early_end))
+            halt(runner, runner->ending);
         if (runner->phase == PHASE_HALTED)
             emit_unknowns(runner, time, runner->halt_value);
     }

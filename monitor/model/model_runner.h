@@ -29,7 +29,9 @@ typedef struct {
     const ModelPlan *plan; /* it must have been started */
     size_t buffer;         /* at most this many samples may wait for the model */
     double timeout;        /* the seconds for which one step may delay a later run */
-    bool lets_model_end;   /* if the model asks to end, its rows just end, and it does not halt */
+    /* If the model asks to end, its rows just end. It halts only once the system has run on for
+     * more than these seconds. */
+    double early_end;
     ModelRunnerListener listener;
 } ModelRunnerSetup;
 

@@ -91,7 +91,7 @@ ModelFeed *model_feed_start(ModelPlan *plan, const ChannelPick *picks, size_t co
         model_runner_create(&(ModelRunnerSetup){plan,
                                                 SIZE_MAX,
                                                 INFINITY,
-                                                true,
+                                                INFINITY,
                                                 {pass_run_on, NULL, pass_row_on, note_halt, feed,
                                                  listener.takes_held_rows ? pass_row_on : NULL}});
     return feed;

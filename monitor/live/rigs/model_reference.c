@@ -28,7 +28,8 @@ struct SharedModel {
     ModelPlan *plan;
     ComparedEnumeration *enumerations;
     size_t enumeration_count;
-    bool has_warned_of_unfed; /* one warning serves all rigs */
+    double smallest_max_lag; /* of any check */
+    Names unfed;             /* the inputs that a warning has named, for any rig */
     LogLimit halts;
 };
 
@@ -42,7 +43,8 @@ struct ModelReference {
     double began_at;    /* when the system's first point arrived, or NaN */
     char *delay_cause;  /* the text of the last view */
     bool needs_advance; /* spares the calls for idle rigs, which are most of a large fleet */
-    uint64_t points;    /* received from the system */
+    bool has_checked_inputs;
+    uint64_t points; /* received from the system */
 };
 
 SharedModel *shared_model_open(const Config *config, Problem *problem)
@@ -56,6 +58,7 @@ void shared_model_close(SharedModel *shared)
     if (!shared)
         return;
     model_plan_close(shared->plan);
+    names_free(&shared->unfed);
     free(shared->enumerations);
     free(shared);
 }
@@ -119,6 +122,7 @@ bool shared_model_start(SharedModel *shared, StreamBinding bindings[2], int wake
     StreamBinding *reference = &bindings[SKORO_REFERENCE];
     ChannelPick *picks = allocate(reference->signals.count, sizeof *picks);
     const Model *model = shared->plan->model;
+    shared->smallest_max_lag = reference->smallest_max_lag;
     bool is_started = find_outputs(model, reference, picks, problem);
     if (is_started) {
         binding_add_name_columns(&reference->columns, NULL, &model->contents, &picks);
@@ -212,6 +216,7 @@ ModelReference *model_reference_create(SharedModel *shared, Stream *const stream
         &(ModelRunnerSetup){.plan = shared->plan,
                             .buffer = own->buffer,
                             .timeout = own->stale_after,
+                            .early_end = shared->smallest_max_lag,
                             .listener = {begin_reference_run, add_reference_gap, add_reference_row,
                                          log_halt, model, add_reference_row}});
     stream_set_reference_feed(streams[SKORO_SYSTEM],
@@ -239,15 +244,19 @@ bool model_reference_advance(ModelReference *model, double now)
     return model->needs_advance = model_runner_is_busy(model->runner);
 }
 
-static void warn_of_unfed(const ModelReference *model)
+static void warn_of_unfed(ModelReference *model)
 {
     const ModelPlan *plan = model->shared->plan;
-    if (model->shared->has_warned_of_unfed || isnan(model->began_at))
+    if (model->has_checked_inputs || isnan(model->began_at))
         return;
-    model->shared->has_warned_of_unfed = true;
-    Names unfed = model_runner_unfed(model->runner);
-    if (unfed.count > 0)
-        log_line("warning: %s: %s", plan->model->contents.file,
+    model->has_checked_inputs = true;
+    Names unfed = model_runner_unfed(model->runner), *warned = &model->shared->unfed;
+    size_t known = warned->count;
+    for (size_t k = 0; k < unfed.count; k++)
+        names_add(warned, text_of(unfed.items[k]));
+    if (warned->count > known)
+        log_line("warning: %s%s%s: %s", plan->model->contents.file,
+                 model->rig ? " for the rig " : "", model->rig ? model->rig : "",
                  model_inputs_explain_unfed(&unfed, "`inputs`").text);
     names_free(&unfed);
 }

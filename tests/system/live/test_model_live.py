@@ -1,6 +1,7 @@
 """An FMU as the reference of a live monitor."""
 import contextlib
 import fcntl
+import itertools
 import os
 import pathlib
 import re
@@ -86,6 +87,38 @@ def test_each_run_and_each_rig_has_a_model_of_its_own(modelled):
     wait_for(lambda: len(named(running, "skoro-model")) == 2, "the first run's models to end")
     assert verdicts(running) == ["conforms"] * 4
     assert not running.alarms() and not processes_with(str(running.path))
+
+
+def test_an_unfed_input_is_reported_although_an_earlier_rig_feeds_it(modelled):
+    source, running = modelled(system={"topic": "{rig}"})
+    play(source, 0, 10, "a")
+    running.process.logged("for the rig a: nothing feeds its inputs n, on")
+    play(source, 0, 10, "b", u=None, area=0)
+    running.process.logged("for the rig b: nothing feeds its inputs u, n, on")
+
+
+def test_a_step_in_event_mode_waits_for_the_inputs_at_its_end(modelled):
+    echo = {"signals": {"echo": 0.01}, "time_tolerance": 0}
+    source, running = modelled(system={"topic": "{signal}"}, check=echo, fmu={"has_events": True})
+    for name in ("echo", "u"):
+        source.send(name, [{"t": k / 1000, "value": k % 7} for k in range(300)])
+    running.status(samples=lambda samples: samples["system"] == 600)
+    assert verdicts(running) == ["conforms"]
+
+
+def test_a_model_in_event_mode_is_not_behind_within_a_long_step(modelled):
+    signals = {"signals": {"area": 0.01, "echo": 0.01}}
+    fmu = {"has_events": True, "step": 100}
+    source, running = modelled({"stale_after": "200ms"}, check=signals, fmu=fmu)
+    sent = itertools.count()
+
+    def has_sent_for_twice_stale_after():
+        play(source, k := next(sent), k + 1, echo=2)
+        return k == 20
+
+    wait_for(has_sent_for_twice_stale_after)
+    running.settled(1, 21)
+    assert verdicts(running) == ["conforms"] and not running.alarms()
 
 
 def test_a_fixed_step_that_passes_the_end_of_a_run_raises_nothing(modelled):
