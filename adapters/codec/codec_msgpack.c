@@ -1,16 +1,9 @@
 /* The msgpack codec. A payload is one sample, or an array of samples. The fast path matches a
  * sample against the template of an earlier one (message_template.h). Otherwise the sample is
  * validated, unpacked by msgpack-c and read by shape.c, and it becomes the new template. */
-#include "adapters/base/memory.h"
 #include "message_template.h"
 #include "msgpack_io.h"
 #include "msgpack_scan.h"
-
-typedef struct {
-    msgpack_zone zone; /* the memory of the unpacked tree, reused for each sample */
-    MessageTemplate *tmpl;
-    ShapeTrace trace;
-} MsgpackState;
 
 static Text text_in(const msgpack_object *object)
 {
@@ -79,52 +72,47 @@ static const void *child_of(const void *node, size_t index, void **cursor, Text 
     return &object->via.map.ptr[index].val;
 }
 
-/* Decodes the object at the start of `bytes`, which must be valid, and returns its size. */
-static size_t decode_sample(Decoder *decoder, MsgpackState *state, Text bytes)
+/* Reads a valid object from its unpacked tree, and learns a template from it. */
+static void read_tree(Decoder *decoder, MessageTemplate *tmpl, Text bytes)
 {
     static const TreeReader TREE = {value_of, child_of};
-    size_t size = message_template_read(state->tmpl, bytes, decoder);
+    msgpack_zone zone;
+    if (!msgpack_zone_init(&zone, MSGPACK_ZONE_CHUNK_SIZE)) {
+        decoder_reject(decoder, REJECT_OVERSIZED, "there is no memory to unpack it");
+        return;
+    }
+    msgpack_object object;
+    if (msgpack_unpack(bytes.data, bytes.size, NULL, &zone, &object) == MSGPACK_UNPACK_SUCCESS) {
+        ShapeTrace trace;
+        shape_read(decoder, &TREE, &object, &trace);
+        message_template_learn(tmpl, bytes, &trace);
+    } else {
+        decoder_reject(decoder, REJECT_MALFORMED, "it could not be unpacked");
+    }
+    msgpack_zone_destroy(&zone);
+}
+
+/* Decodes the object at the start of `bytes`, which must be valid, and returns its size. */
+static size_t decode_sample(Decoder *decoder, MessageTemplate *tmpl, Text bytes)
+{
+    size_t size = message_template_read(tmpl, bytes, decoder);
     if (size > 0) {
         decoder_finish(decoder);
         return size;
     }
     bytes.size = msgpack_scan_object(bytes, NULL, NULL);
-    msgpack_object object;
-    if (msgpack_unpack(bytes.data, bytes.size, NULL, &state->zone, &object) ==
-        MSGPACK_UNPACK_SUCCESS) {
-        shape_read(decoder, &TREE, &object, &state->trace);
-        message_template_learn(state->tmpl, bytes, &state->trace);
-    } else {
-        decoder_reject(decoder, REJECT_MALFORMED, "it could not be unpacked");
-    }
-    msgpack_zone_clear(&state->zone);
+    read_tree(decoder, tmpl, bytes);
     return bytes.size;
-}
-
-/* Creates the state on first use. Returns null without memory. */
-static MsgpackState *get_codec_state(Decoder *decoder)
-{
-    MsgpackState *state = decoder_codec_state(decoder);
-    if (!state) {
-        state = allocate(1, sizeof *state);
-        if (!msgpack_zone_init(&state->zone, MSGPACK_ZONE_CHUNK_SIZE)) {
-            free(state);
-            return NULL;
-        }
-        state->tmpl = message_template_create();
-        decoder_set_codec_state(decoder, state);
-    }
-    return state;
 }
 
 static void decode(Decoder *decoder, Text payload)
 {
-    MsgpackState *state = get_codec_state(decoder);
-    if (!state) {
-        decoder_reject(decoder, REJECT_OVERSIZED, "there is no memory to unpack it");
-        return;
+    MessageTemplate *tmpl = decoder_codec_state(decoder);
+    if (!tmpl) {
+        tmpl = message_template_create();
+        decoder_set_codec_state(decoder, tmpl);
     }
-    if (payload.size > 0 && message_template_read(state->tmpl, payload, decoder) == payload.size) {
+    if (payload.size > 0 && message_template_read(tmpl, payload, decoder) == payload.size) {
         decoder_finish(decoder);
         return;
     }
@@ -144,19 +132,16 @@ static void decode(Decoder *decoder, Text payload)
     Text rest = text_after(payload, msgpack_scan_head(payload, &outer));
     msgpack_scan_head(rest, &inner);
     if (outer.kind != VALUE_ARRAY || (inner.kind != VALUE_MAP && inner.kind != VALUE_ARRAY)) {
-        decode_sample(decoder, state, payload);
+        read_tree(decoder, tmpl, payload);
         return;
     }
     for (size_t k = 0; k < outer.count; k++)
-        rest = text_after(rest, decode_sample(decoder, state, rest));
+        rest = text_after(rest, decode_sample(decoder, tmpl, rest));
 }
 
-static void release(void *codec_state)
+static void release(void *tmpl)
 {
-    MsgpackState *state = codec_state;
-    msgpack_zone_destroy(&state->zone);
-    message_template_destroy(state->tmpl);
-    free(state);
+    message_template_destroy(tmpl);
 }
 
 static void pack_value(msgpack_packer *packer, Value value)

@@ -3,14 +3,14 @@
  * timestamp, the sequence number and the run label. Each wanted field has a slot, which is its
  * index in decoder_fields().
  *
- * A decoder belongs to one thread, and can serve several rigs: what differs between rigs is passed
- * in the SampleSink. */
+ * A decoder learns from what it reads: which signals hold numbers, which names arrive, and the
+ * shape of the messages. So each stream of each rig has its own, and it belongs to one thread. */
 #ifndef SKORO_DECODER_H
 #define SKORO_DECODER_H
 
 #include "codec.h"
 
-/* The state of a stream whose time is a counter. Each rig has its own. */
+/* The state of a stream whose time is a counter. */
 typedef struct {
     int64_t total; /* the latest count, unwrapped */
     bool has_begun;

@@ -12,7 +12,7 @@ typedef struct {
 
 struct MessageTemplate {
     Buffer fixed; /* the sample's bytes, without its numbers */
-    Placeholder placeholders[MAX_TRACED];
+    Placeholder *placeholders;
     size_t count;
     size_t tail; /* how many fixed bytes follow the last number */
 };
@@ -49,6 +49,7 @@ void message_template_learn(MessageTemplate *tmpl, Text sample, const ShapeTrace
         return;
     TemplateBuilder builder = {tmpl, trace, sample.data};
     buffer_clear(&tmpl->fixed);
+    tmpl->placeholders = reallocate(tmpl->placeholders, trace->count, sizeof(Placeholder));
     tmpl->count = 0;
     msgpack_scan_object(sample, add_placeholder, &builder);
     tmpl->tail = (size_t)(sample.data + sample.size - builder.copied_until);
@@ -101,5 +102,6 @@ void message_template_destroy(MessageTemplate *tmpl)
     if (!tmpl)
         return;
     buffer_free(&tmpl->fixed);
+    free(tmpl->placeholders);
     free(tmpl);
 }

@@ -188,15 +188,21 @@ static Rig *admit_rig(Fleet *fleet, SkoroSide side, Text name, double now)
     return NULL;
 }
 
-Stream *fleet_stream(Fleet *fleet, SkoroSide side, Text rig, double now)
+Stream *fleet_find_stream(const Fleet *fleet, SkoroSide side, Text rig)
 {
     if (!rig.data && !fleet->group.shared[side] && fleet->count == 1 && !rig_name(fleet->rigs[0]))
         return rig_stream(fleet->rigs[0], side);
     if (!rig.data)
         return fleet->group.shared[side];
     size_t index = names_find(&fleet->names, rig);
-    if (index != NO_NAME)
-        return rig_stream(fleet->rigs[index], side);
+    return index != NO_NAME ? rig_stream(fleet->rigs[index], side) : NULL;
+}
+
+Stream *fleet_stream(Fleet *fleet, SkoroSide side, Text rig, double now)
+{
+    Stream *known = fleet_find_stream(fleet, side, rig);
+    if (known || !rig.data)
+        return known;
     /* With a list of names, any other rig belongs to another monitor. */
     const Rig *added = fleet->config->names.count == 0 ? admit_rig(fleet, side, rig, now) : NULL;
     return added ? rig_stream(added, side) : NULL;

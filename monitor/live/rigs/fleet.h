@@ -39,6 +39,9 @@ SideLog *fleet_side_log(Fleet *fleet, SkoroSide side);
  * result is the stream that all rigs share, or that of the one unnamed rig, or null. */
 Stream *fleet_stream(Fleet *fleet, SkoroSide side, Text rig, double now);
 
+/* The same, but it adds no rig. */
+Stream *fleet_find_stream(const Fleet *fleet, SkoroSide side, Text rig);
+
 size_t fleet_count(const Fleet *fleet);
 
 /* These return null if there is no such rig. The one rig of a config without {rig} has a null

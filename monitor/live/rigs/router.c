@@ -7,7 +7,6 @@ struct Router {
     Fleet *fleet;
     const StreamBinding *bindings[2];
     SideLog *logs[2];
-    Decoder *decoders[2];
 };
 
 typedef struct {
@@ -22,10 +21,8 @@ Router *router_create(Fleet *fleet)
     Router *router = allocate(1, sizeof *router);
     router->fleet = fleet;
     for (SkoroSide side = 0; side < 2; side++) {
-        const StreamBinding *binding = router->bindings[side] = fleet_binding(fleet, side);
+        router->bindings[side] = fleet_binding(fleet, side);
         router->logs[side] = fleet_side_log(fleet, side);
-        router->decoders[side] = decoder_create(&binding->config->encoding, &binding->signals);
-        router->logs[side]->seen_names = decoder_seen_names(router->decoders[side]);
     }
     return router;
 }
@@ -37,10 +34,6 @@ void router_set_part(Router *router, Fleet *part)
 
 void router_destroy(Router *router)
 {
-    for (size_t side = 0; router && side < 2; side++) {
-        router->logs[side]->seen_names = NULL;
-        decoder_destroy(router->decoders[side]);
-    }
     free(router);
 }
 
@@ -121,7 +114,6 @@ static bool find_payload(Decoder *decoder, const Message *message, const SampleS
 void router_take(Router *router, SkoroSide side, const Message *message, double now)
 {
     const StreamBinding *binding = router->bindings[side];
-    Decoder *decoder = router->decoders[side];
     if (!message->topic.data && binding->config->topics.count > 0) {
         reject_for_side(
             router, side, REJECT_MALFORMED,
@@ -132,13 +124,16 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
     if (!stream_takes_topic(binding->config, message->topic, &parts))
         return;
     size_t signal = parts.signal.data ? names_find(&binding->signals, parts.signal) : NO_NAME;
-    if (parts.signal.data) {
-        decoder_note_name(decoder, parts.signal);
-        if (signal == NO_NAME)
-            return;
-    }
-    Stream *stream = fleet_stream(router->fleet, side, parts.rig, now);
+    /* A signal that no check needs does not add its rig. */
+    bool is_wanted = !parts.signal.data || signal != NO_NAME;
+    Stream *stream = is_wanted ? fleet_stream(router->fleet, side, parts.rig, now)
+                               : fleet_find_stream(router->fleet, side, parts.rig);
     if (!stream)
+        return;
+    Decoder *decoder = stream_decoder(stream);
+    if (parts.signal.data)
+        decoder_note_name(decoder, parts.signal);
+    if (!is_wanted)
         return;
     Delivery delivery = {binding, router->logs[side], stream_timeline(stream), now};
     SampleSink sink = {deliver_sample,

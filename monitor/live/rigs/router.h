@@ -1,6 +1,7 @@
 /* The first stage after a transport. The router finds a message's rig and stream by its topic,
- * decodes the message, and passes the samples to that stream's timeline. It has one decoder for
- * each side, which all rigs share. Only the loop's thread uses it. */
+ * decodes the message, and passes the samples to that stream's timeline. It keeps nothing
+ * from one message to the next, so one rig cannot change how another is read. Only the loop's
+ * thread uses it. */
 #ifndef SKORO_RIGS_ROUTER_H
 #define SKORO_RIGS_ROUTER_H
 

@@ -5,7 +5,6 @@
 #ifndef SKORO_RIGS_SIDE_LOG_H
 #define SKORO_RIGS_SIDE_LOG_H
 
-#include "adapters/base/names.h"
 #include "adapters/base/problem.h"
 #include "adapters/os/console.h"
 #include "adapters/sample/sample.h"
@@ -15,7 +14,6 @@ typedef struct {
     const char *stream; /* the side's name in messages */
     uint64_t rejected[REJECT_CAUSES];
     LogLimit log_limits[REJECT_CAUSES];
-    const Names *seen_names; /* the first few names that have arrived; may be null */
 
     Problem unit_warning; /* empty until a timestamp has seemed to be in the wrong unit */
     double wrong_unit_at; /* when the last such timestamp arrived */

@@ -10,6 +10,7 @@ struct Stream {
     SideLog *log;
     const char *rig;
     Timeline *timeline;
+    Decoder *decoder; /* null until the first message */
     TimeCounter counter;
     CheckGroup checks;
     TimelineListener feed;
@@ -129,6 +130,7 @@ void stream_destroy(Stream *stream)
 {
     if (!stream)
         return;
+    decoder_destroy(stream->decoder);
     timeline_destroy(stream->timeline);
     trigger_destroy(stream->trigger);
     replay_buffer_destroy(stream->replay);
@@ -169,6 +171,14 @@ Timeline *stream_timeline(const Stream *stream)
     return stream->timeline;
 }
 
+Decoder *stream_decoder(Stream *stream)
+{
+    const StreamBinding *binding = stream->binding;
+    if (!stream->decoder)
+        stream->decoder = decoder_create(&binding->config->encoding, &binding->signals);
+    return stream->decoder;
+}
+
 TimeCounter *stream_counter(Stream *stream)
 {
     return &stream->counter;
@@ -178,7 +188,8 @@ StreamView stream_view(const Stream *stream)
 {
     const StreamBinding *binding = stream->binding;
     return (StreamView){stream->timeline, binding->config, &binding->signals,
-                        stream->log->seen_names, stream_played_path(binding->config) != NULL};
+                        stream->decoder ? decoder_seen_names(stream->decoder) : NULL,
+                        stream_played_path(binding->config) != NULL};
 }
 
 static const SavedField COUNTER_FIELDS[] = {

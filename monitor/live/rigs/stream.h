@@ -29,9 +29,11 @@ void stream_set_reference_feed(Stream *stream, TimelineListener feed);
 /* The stream will receive no more samples. */
 void stream_finish(Stream *stream);
 
-/* The router passes samples to the timeline, and decodes their timestamps with the counter. */
-Timeline *stream_timeline(const Stream *stream);
+/* The router reads a message with the decoder and the counter, and passes its samples to the
+ * timeline. */
+Decoder *stream_decoder(Stream *stream);
 TimeCounter *stream_counter(Stream *stream);
+Timeline *stream_timeline(const Stream *stream);
 
 StreamView stream_view(const Stream *stream);
 
