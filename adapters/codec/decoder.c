@@ -6,6 +6,7 @@
 #include "adapters/os/clock.h"
 #include "adapters/sample/calendar.h"
 #include "adapters/sample/literal.h"
+#include "adapters/sample/recent_states.h"
 
 enum { MAX_SEEN_NAMES = 64 };
 
@@ -28,6 +29,7 @@ struct Decoder {
     size_t time_slot, nanoseconds_slot, seq_slot, run_slot, value_slot;
     uint64_t counter_mask; /* the bits of a time counter, which wraps if it has fewer than 64 */
     void *codec_state;
+    RecentStates *texts; /* for each signal; null until the first text */
 
     /* The sample being gathered. */
     uint64_t sample_number; /* counts the calls of decoder_begin */
@@ -77,6 +79,9 @@ void decoder_destroy(Decoder *decoder)
         decoder->encoding->codec->release(decoder->codec_state);
     names_free(&decoder->slots);
     names_free(&decoder->seen_names);
+    for (size_t k = 0; decoder->texts && k < decoder->signal_count; k++)
+        recent_states_free(&decoder->texts[k]);
+    free(decoder->texts);
     free(decoder->values);
     free(decoder->details);
     free(decoder);
@@ -217,6 +222,13 @@ static bool set_quoted_number(Decoder *decoder, size_t slot, Text text)
     return true;
 }
 
+static bool get_state(Decoder *decoder, size_t signal, Text text, double *state)
+{
+    if (!decoder->texts)
+        decoder->texts = allocate(decoder->signal_count, sizeof *decoder->texts);
+    return recent_states_get(&decoder->texts[signal], text, state);
+}
+
 /* Unless the signal is declared a state, a text counts as one only if the signal has had no number
  * and the text does not begin like a number. Among numbers, a text is probably an error message,
  * and a text such as "3.2 V" would be a new state in every sample. */
@@ -229,7 +241,7 @@ static bool set_state(Decoder *decoder, size_t slot, Text text)
     bool looks_like_state = decoder->details[signal].form == FORM_NONE_YET &&
                             !is_digit(text.data[0]) && !strchr("+-.", text.data[0]);
     return (looks_like_state || (sink->is_state && sink->is_state[signal])) &&
-           state_intern(text, &decoder->values[slot]);
+           get_state(decoder, signal, text, &decoder->values[slot]);
 }
 
 static bool set_text(Decoder *decoder, size_t slot, Text text)

@@ -17,9 +17,7 @@
 
 static inline double absent_value(void)
 {
-    double value = 0;
-    memcpy(&value, &(uint64_t){ABSENT_BITS}, sizeof value);
-    return value;
+    return value_of_bits(ABSENT_BITS);
 }
 
 static inline bool is_absent(double value)

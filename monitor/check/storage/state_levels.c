@@ -13,7 +13,7 @@ typedef enum { KIND_UNKNOWN, KIND_STATES, KIND_NUMBERS } ValueKind;
 
 typedef struct {
     ValueKind kind;
-    double *values; /* in the order of their levels */
+    double *values; /* in the order of their levels; the table holds those that are states */
     size_t count;
 } LevelTable;
 
@@ -38,15 +38,21 @@ StateLevels *state_levels_copy(const StateLevels *levels)
         return NULL;
     size_t signals = levels->config->names.count;
     StateLevels *copy = duplicate(levels, 1, sizeof *levels + signals * sizeof(LevelTable));
-    for (LevelTable *table = copy->tables; table < copy->tables + signals; table++)
+    for (LevelTable *table = copy->tables; table < copy->tables + signals; table++) {
         table->values = duplicate(table->values, table->count, sizeof *table->values);
+        for (size_t k = 0; k < table->count; k++)
+            state_retain(table->values[k]);
+    }
     return copy;
 }
 
 void state_levels_destroy(StateLevels *levels)
 {
-    for (size_t k = 0; levels && k < levels->config->names.count; k++)
+    for (size_t k = 0; levels && k < levels->config->names.count; k++) {
+        for (size_t index = 0; index < levels->tables[k].count; index++)
+            state_release(levels->tables[k].values[index]);
         free(levels->tables[k].values);
+    }
     free(levels);
 }
 
@@ -72,9 +78,9 @@ static double level_of(StateLevels *levels, size_t signal, double value)
     size_t index = 0;
     while (index < table->count && !values_are_equal(table->values[index], value))
         index++;
-    if (index == MAX_STATE_LEVELS)
-        return NAN;
     if (index == table->count) {
+        if (index == MAX_STATE_LEVELS || !state_retain(value))
+            return NAN;
         table->values = reallocate(table->values, ++table->count, sizeof *table->values);
         table->values[index] = value;
     }
@@ -129,6 +135,9 @@ void state_levels_explain(const StateLevels *levels, size_t signal, double value
     if (!isfinite(value) && !is_state(value))
         problem_set(why, "is %s at t=%.14g, so it cannot be compared",
                     isnan(value) ? "NaN" : "infinite", time);
+    else if (is_state(value) && state_name(value)[0] == '\0')
+        problem_set(why, "is one of more than %d different texts at t=%.14g; leave it out",
+                    MAX_STATE_LEVELS, time);
     else if (levels->tables[signal].count == MAX_STATE_LEVELS)
         problem_set(why, "is %s at t=%.14g, and a signal is limited to %d states; leave it out",
                     name_of(value).text, time, MAX_STATE_LEVELS);
