@@ -45,7 +45,7 @@ static void decode(Decoder *decoder, Text payload)
     const json_t *first = json_array_get(json, 0);
     if (!json) {
         decoder_reject(decoder, REJECT_MALFORMED, "it is not JSON: %s", error.text);
-    } else if (json_is_array(json) && (!first || json_is_object(first) || json_is_array(first))) {
+    } else if (json_is_array(json) && (!first || shape_is_batch(decoder, value_of(first).kind))) {
         for (size_t k = 0; k < json_array_size(json); k++)
             shape_read(decoder, &TREE, json_array_get(json, k), NULL);
     } else {

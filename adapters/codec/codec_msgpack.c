@@ -131,7 +131,7 @@ static void decode(Decoder *decoder, Text payload)
     Value outer = {0}, inner = {.kind = VALUE_MAP};
     Text rest = text_after(payload, msgpack_scan_head(payload, &outer));
     msgpack_scan_head(rest, &inner);
-    if (outer.kind != VALUE_ARRAY || (inner.kind != VALUE_MAP && inner.kind != VALUE_ARRAY)) {
+    if (outer.kind != VALUE_ARRAY || !shape_is_batch(decoder, inner.kind)) {
         read_tree(decoder, tmpl, payload);
         return;
     }

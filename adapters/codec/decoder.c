@@ -7,6 +7,7 @@
 #include "adapters/sample/calendar.h"
 #include "adapters/sample/literal.h"
 #include "adapters/sample/recent_states.h"
+#include "adapters/sample/unusable_value.h"
 
 enum { MAX_SEEN_NAMES = 64 };
 
@@ -24,6 +25,7 @@ struct Decoder {
     const Encoding *encoding;
     Names slots; /* the signals first */
     size_t signal_count;
+    Names parents;    /* what comes before each dot in the name of a signal */
     bool discovers;   /* every name becomes a signal, up to MAX_DISCOVERED */
     Names seen_names; /* the first few names that arrived, wanted or not */
     size_t time_slot, nanoseconds_slot, seq_slot, run_slot, value_slot;
@@ -48,12 +50,19 @@ static size_t optional_slot(Decoder *decoder, const char *name)
     return name ? names_add(&decoder->slots, text_of(name)) : NO_NAME;
 }
 
+static void add_signal(Decoder *decoder, const char *name)
+{
+    names_add(&decoder->slots, text_of(name));
+    for (const char *dot = strchr(name, '.'); dot; dot = strchr(dot + 1, '.'))
+        names_add(&decoder->parents, (Text){name, (size_t)(dot - name)});
+}
+
 Decoder *decoder_create(const Encoding *encoding, const Names *signals)
 {
     Decoder *decoder = allocate(1, sizeof *decoder);
     *decoder = (Decoder){.encoding = encoding, .discovers = !signals, .counter_mask = UINT64_MAX};
     for (size_t k = 0; signals && k < signals->count; k++)
-        names_add(&decoder->slots, text_of(signals->items[k]));
+        add_signal(decoder, signals->items[k]);
     decoder->signal_count = decoder->slots.count;
     decoder->time_slot = optional_slot(decoder, signals ? encoding->time.field : NULL);
     decoder->nanoseconds_slot = optional_slot(decoder, signals ? encoding->time.nanoseconds : NULL);
@@ -78,6 +87,7 @@ void decoder_destroy(Decoder *decoder)
     if (decoder->codec_state)
         decoder->encoding->codec->release(decoder->codec_state);
     names_free(&decoder->slots);
+    names_free(&decoder->parents);
     names_free(&decoder->seen_names);
     for (size_t k = 0; decoder->texts && k < decoder->signal_count; k++)
         recent_states_free(&decoder->texts[k]);
@@ -175,12 +185,21 @@ bool decoder_claim(Decoder *decoder, size_t slot, size_t depth)
     return true;
 }
 
+/* The signal whose value goes in this slot, or NO_NAME. */
+static size_t signal_of(const Decoder *decoder, size_t slot)
+{
+    if (slot == decoder->value_slot && decoder->sink->signal != NO_NAME)
+        return decoder->sink->signal;
+    return slot < decoder->signal_count ? slot : NO_NAME;
+}
+
 void decoder_set_real(Decoder *decoder, size_t slot, double real)
 {
     /* A NaN from the wire loses its payload, so that it cannot pass for absent or a state. */
     if (isnan(real)) {
-        decoder->has_skipped_nan = decoder->encoding->skips_nan;
-        decoder->values[slot] = decoder->has_skipped_nan ? absent_value() : NAN;
+        bool skips = decoder->encoding->skips_nan;
+        decoder->has_skipped_nan |= skips && signal_of(decoder, slot) != NO_NAME;
+        decoder->values[slot] = skips ? absent_value() : NAN;
         return;
     }
     decoder->values[slot] = real;
@@ -235,8 +254,8 @@ static bool get_state(Decoder *decoder, size_t signal, Text text, double *state)
 static bool set_state(Decoder *decoder, size_t slot, Text text)
 {
     const SampleSink *sink = decoder->sink;
-    size_t signal = slot == decoder->value_slot && sink->signal != NO_NAME ? sink->signal : slot;
-    if (decoder->discovers || signal >= decoder->signal_count || slot == decoder->time_slot)
+    size_t signal = signal_of(decoder, slot);
+    if (decoder->discovers || signal == NO_NAME || slot == decoder->time_slot)
         return false;
     bool looks_like_state = decoder->details[signal].form == FORM_NONE_YET &&
                             !is_digit(text.data[0]) && !strchr("+-.", text.data[0]);
@@ -259,18 +278,55 @@ static bool set_text(Decoder *decoder, size_t slot, Text text)
         return true;
     if (literal_is_missing(text))
         return true;
-    return timestamp_parse_calendar(text, &timestamp) != CALENDAR_NONE
-               ? set_timestamp(decoder, slot, timestamp)
-               : set_state(decoder, slot, text);
+    return (timestamp_parse_calendar(text, &timestamp) != CALENDAR_NONE &&
+            set_timestamp(decoder, slot, timestamp)) ||
+           set_state(decoder, slot, text);
 }
 
-/* Whether a value of the wrong type in this slot rejects the sample. */
-static bool is_required(const Decoder *decoder, size_t slot)
+static double unusable_of(Decoder *decoder, size_t signal, Value value)
 {
-    return !decoder->discovers &&
-           (slot < decoder->signal_count || slot == decoder->time_slot ||
-            slot == decoder->nanoseconds_slot || slot == decoder->run_slot ||
-            (slot == decoder->value_slot && decoder->sink->signal != NO_NAME));
+    if (value.kind != VALUE_TEXT)
+        return unusable_value(value.kind == VALUE_ARRAY       ? UNUSABLE_LIST
+                              : value.kind == VALUE_MAP       ? UNUSABLE_MAP
+                              : value.kind == VALUE_TIMESTAMP ? UNUSABLE_DATE
+                                                              : UNUSABLE_TYPE);
+    Text text = text_trim(value.text);
+    double state = 0;
+    if (get_state(decoder, signal, text, &state))
+        return unusable_text(state);
+    return unusable_value(text_is_printable(text) ? UNUSABLE_LONG_TEXT : UNUSABLE_BINARY);
+}
+
+static void set_unusable(Decoder *decoder, size_t slot, double unusable)
+{
+    const SampleSink *sink = decoder->sink;
+    decoder->values[slot] = unusable;
+    if (!sink->unusable)
+        return;
+    Problem detail;
+    problem_set(&detail, "\"%s\" is %s; %s", decoder->slots.items[signal_of(decoder, slot)],
+                unusable_description(unusable).text, unusable_remedy(unusable));
+    sink->unusable(sink->context, detail.text);
+}
+
+/* Whether the field says where in the stream the sample belongs. */
+static bool places_sample(const Decoder *decoder, size_t slot)
+{
+    return slot == decoder->time_slot || slot == decoder->nanoseconds_slot ||
+           slot == decoder->run_slot;
+}
+
+static void reject_type(Decoder *decoder, size_t slot, Value value)
+{
+    const char *wanted = slot == decoder->time_slot  ? "a number or a time"
+                         : slot == decoder->run_slot ? "a number or a short printable text"
+                                                     : "a number";
+    if (value.kind == VALUE_TEXT)
+        decoder_reject(decoder, REJECT_TYPE, "\"%s\" is the text \"%s\", not %s",
+                       decoder->slots.items[slot], text_excerpt(value.text).text, wanted);
+    else
+        decoder_reject(decoder, REJECT_TYPE, "\"%s\" is not %s", decoder->slots.items[slot],
+                       wanted);
 }
 
 bool decoder_set(Decoder *decoder, size_t slot, Value value)
@@ -283,20 +339,35 @@ bool decoder_set(Decoder *decoder, size_t slot, Value value)
         value_is_number(value) || value.kind == VALUE_NOTHING ||
         (value.kind == VALUE_TIMESTAMP && set_timestamp(decoder, slot, value.timestamp)) ||
         (value.kind == VALUE_TEXT && set_text(decoder, slot, value.text));
-    if (is_set || !is_required(decoder, slot))
+    if (is_set || decoder->discovers)
         return true;
-    const char *wanted = slot == decoder->time_slot  ? "a number or a time"
-                         : slot == decoder->run_slot ? "a number or a short printable text"
-                                                     : "a number";
-    bool could_be_state = slot < decoder->signal_count || slot == decoder->value_slot;
-    if (value.kind == VALUE_TEXT)
-        decoder_reject(decoder, REJECT_TYPE, "\"%s\" is the text \"%s\", not %s%s",
-                       decoder->slots.items[slot], text_excerpt(value.text).text, wanted,
-                       could_be_state ? "; if it is a state, give it `state: true`" : "");
-    else
-        decoder_reject(decoder, REJECT_TYPE, "\"%s\" is not %s", decoder->slots.items[slot],
-                       wanted);
-    return false;
+    if (places_sample(decoder, slot)) {
+        reject_type(decoder, slot, value);
+        return false;
+    }
+    size_t signal = signal_of(decoder, slot);
+    if (signal != NO_NAME)
+        set_unusable(decoder, slot, unusable_of(decoder, signal, value));
+    return true;
+}
+
+bool decoder_replaces_parent(Decoder *decoder, Text name, size_t depth, Value value)
+{
+    if (decoder->parents.count == 0 || names_find(&decoder->parents, name) == NO_NAME ||
+        value.kind == VALUE_NOTHING ||
+        (value.kind == VALUE_TEXT && literal_is_missing(text_trim(value.text))))
+        return false;
+    bool has_replaced = false;
+    for (size_t signal = 0; signal < decoder->signal_count; signal++) {
+        const char *child = decoder->slots.items[signal];
+        /* A key that merely has a dot in it was never nested. */
+        if (decoder->details[signal].depth > depth && is_absent(decoder->values[signal]) &&
+            text_starts_with(text_of(child), name) && child[name.size] == '.') {
+            set_unusable(decoder, signal, unusable_value(UNUSABLE_PARENT));
+            has_replaced = true;
+        }
+    }
+    return has_replaced;
 }
 
 /* Senders may write a whole number as a float. */

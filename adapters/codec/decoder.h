@@ -26,6 +26,8 @@ typedef struct {
     bool takes_bare_timestamps; /* accept a sample with none of the signals, for its time */
     const bool *is_state;       /* for each signal, whether it is declared a state; or null */
     const Timestamp *arrival;   /* when the payload arrived, or null for now */
+    /* Describes an unusable value, which also stays in its sample. It may be null. */
+    void (*unusable)(void *context, const char *detail);
 } SampleSink;
 
 enum { MAX_DISCOVERED = 512 };
@@ -73,9 +75,14 @@ bool decoder_claim(Decoder *decoder, size_t slot, size_t depth);
 void decoder_set_real(Decoder *decoder, size_t slot, double real);
 void decoder_set_integer(Decoder *decoder, size_t slot, Value integer);
 
-/* Sets a slot from a value of any kind. If a required field cannot take the value, this rejects the
- * sample and returns false. */
+/* Sets a slot from a value of any kind. A signal that cannot take the value gets an unusable one
+ * (unusable_value.h). If the timestamp or the run cannot, this rejects the sample and returns
+ * false. */
 bool decoder_set(Decoder *decoder, size_t slot, Value value);
+
+/* Takes a single value that has no slot. If it stands in place of a list or map that has held
+ * signals, as "motor" does for "motor.speed", those become unusable and this returns true. */
+bool decoder_replaces_parent(Decoder *decoder, Text name, size_t depth, Value value);
 
 /* Passes the sample to the sink, or rejects it if it lacks its timestamp, its run or all
  * signals. */

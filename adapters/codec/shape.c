@@ -23,7 +23,7 @@ static size_t extend_name(TreeWalk *walk, size_t size, Text part, size_t depth)
     return size + taken;
 }
 
-static void trace_leaf(ShapeTrace *trace, size_t slot, Value value)
+static void trace_value(ShapeTrace *trace, size_t slot, Value value)
 {
     if (!value_is_number(value))
         trace->has_only_numbers &= slot == NO_NAME || value.kind == VALUE_NOTHING;
@@ -45,10 +45,13 @@ static bool read_node(TreeWalk *walk, const void *node, size_t name_size, size_t
     size_t slot = name_size > MAX_NAME_LENGTH ? NO_NAME
                   : has_children              ? names_find(decoder_fields(decoder), name)
                                               : decoder_slot(decoder, name);
+    if (slot == NO_NAME && !has_children && decoder_replaces_parent(decoder, name, depth, value) &&
+        walk->trace)
+        walk->trace->has_only_numbers = false;
     if (slot != NO_NAME && !decoder_claim(decoder, slot, depth))
         slot = NO_NAME;
-    if (walk->trace && !has_children)
-        trace_leaf(walk->trace, slot, value);
+    if (walk->trace)
+        trace_value(walk->trace, slot, value);
     return (slot == NO_NAME || decoder_set(decoder, slot, value)) &&
            (!has_children || depth == MAX_NESTING ||
             read_children(walk, node, value, name_size, depth + 1));
@@ -94,6 +97,12 @@ static bool read_sample(TreeWalk *walk, const void *node)
         decoder_reject(decoder, value.count < columns ? REJECT_SHORT : REJECT_TYPE,
                        "it is a row of %zu values, but `columns` names %zu", value.count, columns);
     return false;
+}
+
+bool shape_is_batch(const Decoder *decoder, ValueKind first)
+{
+    bool may_be_row = decoder_discovers(decoder) || decoder_encoding(decoder)->columns.count > 0;
+    return first == VALUE_MAP || first == VALUE_ARRAY || (first == VALUE_NOTHING && !may_be_row);
 }
 
 void shape_read(Decoder *decoder, const TreeReader *tree, const void *node, ShapeTrace *trace)

@@ -26,6 +26,9 @@ typedef struct {
     bool has_only_numbers; /* the sample was made from these numbers alone */
 } ShapeTrace;
 
+/* Whether an array whose first element is of this kind is a batch of samples, and not one row. */
+bool shape_is_batch(const Decoder *decoder, ValueKind first);
+
 /* Reads one sample and finishes or rejects it. `trace` may be null. */
 void shape_read(Decoder *decoder, const TreeReader *tree, const void *node, ShapeTrace *trace);
 

@@ -2,7 +2,8 @@
  * Codecs and file readers produce samples, and the timeline consumes them.
  *
  * A value is always a double, so that a row needs no flags. A value that is not a number is a NaN
- * with a payload: absent (below), a state (state_value.h) or unknown (unknown_value.h). */
+ * with a payload: absent (below), a state (state_value.h), unusable (unusable_value.h) or unknown
+ * (unknown_value.h). */
 #ifndef SKORO_SAMPLE_SAMPLE_H
 #define SKORO_SAMPLE_SAMPLE_H
 
@@ -46,7 +47,7 @@ typedef enum {
     REJECT_MALFORMED, /* it is not valid in the stream's format */
     REJECT_OVERSIZED, /* it is over the size limit, or too large to unpack */
     REJECT_SHORT,     /* its size does not fit `layout`, or it has fewer values than `columns` */
-    REJECT_TYPE,      /* it has the wrong shape, or a wanted field has the wrong type */
+    REJECT_TYPE,      /* it has the wrong shape, or its timestamp or run has the wrong type */
     REJECT_TIMESTAMP, /* its timestamp or its run label is missing or invalid */
     REJECT_NO_SIGNAL, /* it has none of the wanted signals */
     REJECT_LATE,      /* its timestamp is before the last accepted one */

@@ -74,8 +74,8 @@ TEST(a_decoder_with_a_template_reads_as_a_new_decoder_does)
         decoders[1] = decoder_create(&encoding, &signals);
         for (size_t k = 0; k < 2; k++)
             decoder_decode(decoders[k], (Text){message.data, message.size},
-                           &(SampleSink){log_sample, log_rejection, &logs[k], NULL, NO_NAME, false,
-                                         (bool[]){true, true}, NULL});
+                           &(SampleSink){log_sample, log_rejection, &logs[k], .signal = NO_NAME,
+                                         .is_state = (bool[]){true, true}});
         assert_for_seed(
             seed, logs[0].size == logs[1].size &&
                       memcmp(buffer_text(&logs[0]), buffer_text(&logs[1]), logs[0].size) == 0);

@@ -4,6 +4,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/base/number.h"
+#include "adapters/sample/unusable_value.h"
 
 /* Levels lie this many tolerances apart, at the check's threshold, so that a value halfway between
  * two of them is still far from both. */
@@ -132,7 +133,10 @@ Excerpt state_levels_name(const StateLevels *levels, size_t signal, double level
 void state_levels_explain(const StateLevels *levels, size_t signal, double value, double time,
                           Problem *why)
 {
-    if (!isfinite(value) && !is_state(value))
+    if (is_unusable(value))
+        problem_set(why, "is %s at t=%.14g, so it cannot be compared; %s",
+                    unusable_description(value).text, time, unusable_remedy(value));
+    else if (!isfinite(value) && !is_state(value))
         problem_set(why, "is %s at t=%.14g, so it cannot be compared",
                     isnan(value) ? "NaN" : "infinite", time);
     else if (is_state(value) && state_name(value)[0] == '\0')

@@ -1,6 +1,7 @@
 #include "router.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/sample/unusable_value.h"
 #include "adapters/transport/topic.h"
 
 struct Router {
@@ -13,6 +14,7 @@ typedef struct {
     const StreamBinding *binding;
     SideLog *log;
     Timeline *timeline;
+    const char *rig; /* may be null */
     double now;
 } Delivery;
 
@@ -43,7 +45,7 @@ static void deliver_sample(void *context, const Sample *sample)
     const StreamBinding *binding = delivery->binding;
     if (timestamp_is_suspect(sample->timestamp) &&
         binding->config->encoding.time.kind == TIMESTAMP_FIELD)
-        side_log_check_unit(delivery->log, sample->timestamp, delivery->now);
+        side_log_check_unit(delivery->log, delivery->rig, sample->timestamp, delivery->now);
     timeline_take(delivery->timeline, sample, delivery->now);
 }
 
@@ -51,6 +53,12 @@ static void deliver_rejection(void *context, RejectCause cause, const char *deta
 {
     const Delivery *delivery = context;
     timeline_reject(delivery->timeline, cause, detail, delivery->now);
+}
+
+static void log_unusable(void *context, const char *detail)
+{
+    const Delivery *delivery = context;
+    side_log_unusable(delivery->log, delivery->rig, detail, delivery->now);
 }
 
 /* Rejects a message whose rig is not known. */
@@ -64,10 +72,25 @@ static void reject_for_side(Router *router, SkoroSide side, RejectCause cause, c
         side_log_reject(router->logs[side], NULL, cause, detail, now);
 }
 
-static void note_sample(void *has_sample, const Sample *sample)
+/* What a frame holds, from the least likely to be the payload to the most. A frame that describes
+ * the signals, such as their units, may look like a sample with no usable value. */
+typedef enum { FRAME_OTHER, FRAME_UNUSABLE, FRAME_SAMPLES } FrameContent;
+
+typedef struct {
+    size_t signals;
+    FrameContent content;
+} FrameTrial;
+
+static void note_sample(void *context, const Sample *sample)
 {
-    (void)sample;
-    *(bool *)has_sample = true;
+    FrameTrial *trial = context;
+    bool has_usable = false, has_unusable = false;
+    for (size_t k = 0; k < trial->signals; k++) {
+        has_unusable |= is_unusable(sample->values[k]);
+        has_usable |= !is_unusable(sample->values[k]) && !is_absent(sample->values[k]);
+    }
+    if (trial->content != FRAME_SAMPLES)
+        trial->content = has_unusable && !has_usable ? FRAME_UNUSABLE : FRAME_SAMPLES;
 }
 
 static void ignore_rejection(void *context, RejectCause cause, const char *detail)
@@ -78,37 +101,41 @@ static void ignore_rejection(void *context, RejectCause cause, const char *detai
 }
 
 /* Decodes the frame as a trial, with a copy of the stream's counter. */
-static bool holds_samples(Decoder *decoder, Text frame, const SampleSink *sink, size_t max_bytes)
+static FrameContent try_frame(Decoder *decoder, Text frame, const SampleSink *sink,
+                              const StreamBinding *binding)
 {
-    bool has_sample = false;
+    FrameTrial trial = {binding->signals.count, FRAME_OTHER};
     TimeCounter counter = *sink->counter;
-    if (frame.size <= max_bytes)
+    if (frame.size <= binding->config->max_message)
         decoder_decode(decoder, frame,
-                       &(SampleSink){note_sample, ignore_rejection, &has_sample, &counter,
-                                     sink->signal, false, sink->is_state, NULL});
-    return has_sample;
+                       &(SampleSink){note_sample, ignore_rejection, &trial, &counter, sink->signal,
+                                     .is_state = sink->is_state});
+    return trial.content;
 }
 
-/* Finds the one frame that holds samples, or the largest frame if none does. False if several
- * do. */
+/* Finds the one frame that holds samples, or else the likeliest and then the largest. False if
+ * several hold samples. */
 static bool find_payload(Decoder *decoder, const Message *message, const SampleSink *sink,
-                         const StreamConfig *config, Text *payload)
+                         const StreamBinding *binding, Text *payload)
 {
-    bool tries_first = config->topics.count == 0 && message_may_lack_topic(message);
+    bool tries_first = binding->config->topics.count == 0 && message_may_lack_topic(message);
     if (message->extra_count == 0 && !tries_first)
         return true;
-    size_t holding = 0;
+    FrameContent best = FRAME_OTHER;
     for (size_t k = 1; k < message_frame_count(message); k++) {
         Text frame = message_frame(message, k);
-        bool has_sample = holds_samples(decoder, frame, sink, config->max_message);
-        holding += has_sample;
-        if (has_sample || (holding == 0 && frame.size > payload->size))
+        FrameContent content = try_frame(decoder, frame, sink, binding);
+        if (content == FRAME_SAMPLES && best == FRAME_SAMPLES)
+            return false;
+        if (content > best || (content == best && frame.size > payload->size)) {
             *payload = frame;
+            best = content;
+        }
     }
-    if (holding == 0 && tries_first &&
-        holds_samples(decoder, message->topic, sink, config->max_message))
+    if (best != FRAME_SAMPLES && tries_first &&
+        try_frame(decoder, message->topic, sink, binding) > best)
         *payload = message->topic;
-    return holding <= 1;
+    return true;
 }
 
 void router_take(Router *router, SkoroSide side, const Message *message, double now)
@@ -135,7 +162,8 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
         decoder_note_name(decoder, parts.signal);
     if (!is_wanted)
         return;
-    Delivery delivery = {binding, router->logs[side], stream_timeline(stream), now};
+    Delivery delivery = {binding, router->logs[side], stream_timeline(stream), stream_rig(stream),
+                         now};
     SampleSink sink = {deliver_sample,
                        deliver_rejection,
                        &delivery,
@@ -143,9 +171,10 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
                        signal,
                        binding->columns.on_change != NULL,
                        binding->columns.is_state,
-                       message->arrival};
+                       message->arrival,
+                       log_unusable};
     Text payload = message->payload;
-    if (!find_payload(decoder, message, &sink, binding->config, &payload))
+    if (!find_payload(decoder, message, &sink, binding, &payload))
         deliver_rejection(&delivery, REJECT_MALFORMED,
                           "several of its frames hold samples; send those as one batch");
     else if (payload.size > binding->config->max_message)

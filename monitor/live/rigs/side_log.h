@@ -13,7 +13,7 @@
 typedef struct {
     const char *stream; /* the side's name in messages */
     uint64_t rejected[REJECT_CAUSES];
-    LogLimit log_limits[REJECT_CAUSES];
+    LogLimit log_limits[REJECT_CAUSES], unusable_limit;
 
     Problem unit_warning; /* empty until a timestamp has seemed to be in the wrong unit */
     double wrong_unit_at; /* when the last such timestamp arrived */
@@ -22,6 +22,9 @@ typedef struct {
 /* Counts a rejected message, and logs it at a limited rate. `rig` may be null. */
 void side_log_reject(SideLog *log, const char *rig, RejectCause cause, const char *detail,
                      double now);
+
+/* Logs an unusable value at a limited rate. Its sample is not rejected. */
+void side_log_unusable(SideLog *log, const char *rig, const char *detail, double now);
 
 /* Whether a timestamp is large enough to be worth side_log_check_unit. This is cheap enough for
  * every sample. */
@@ -32,7 +35,7 @@ static inline bool timestamp_is_suspect(Timestamp timestamp)
 
 /* Notes a timestamp that is plainly Unix time in a finer unit than the config says, and logs the
  * first. Such timestamps make every time tolerance at least a thousand times too tight. */
-void side_log_check_unit(SideLog *log, Timestamp timestamp, double now);
+void side_log_check_unit(SideLog *log, const char *rig, Timestamp timestamp, double now);
 
 /* The warning for the status. Null unless such a timestamp has arrived in the last few seconds. */
 const char *side_log_unit_warning(const SideLog *log, double now);

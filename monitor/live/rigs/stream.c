@@ -166,6 +166,11 @@ void stream_finish(Stream *stream)
         trigger_end_run(stream->trigger, TRIGGER_NOT_YET);
 }
 
+const char *stream_rig(const Stream *stream)
+{
+    return stream->rig;
+}
+
 Timeline *stream_timeline(const Stream *stream)
 {
     return stream->timeline;

@@ -35,6 +35,9 @@ Decoder *stream_decoder(Stream *stream);
 TimeCounter *stream_counter(Stream *stream);
 Timeline *stream_timeline(const Stream *stream);
 
+/* Null unless the stream belongs to one rig that has a name. */
+const char *stream_rig(const Stream *stream);
+
 StreamView stream_view(const Stream *stream);
 
 /* A new stream that reads this state continues the run that was under way, from its last
