@@ -6,7 +6,7 @@
 #include "adapters/base/buffer.h"
 
 static char *reasons[MAX_UNKNOWNS];
-static size_t count;
+static uint64_t count;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
 double unknown_because(UnknownKind kind, const char *format, ...)
@@ -19,21 +19,23 @@ double unknown_because(UnknownKind kind, const char *format, ...)
     text_make_printable(reason.data);
 
     pthread_mutex_lock(&lock);
-    size_t index = count++ % MAX_UNKNOWNS;
-    free(reasons[index]);
-    reasons[index] = reason.data;
+    uint64_t serial = count++ % UNKNOWN_SERIALS;
+    free(reasons[serial % MAX_UNKNOWNS]);
+    reasons[serial % MAX_UNKNOWNS] = reason.data;
     pthread_mutex_unlock(&lock);
-    double unknown = 0;
-    memcpy(&unknown, &(uint64_t){UNKNOWN_BITS + (uint64_t)kind * MAX_UNKNOWNS + index},
-           sizeof unknown);
-    return unknown;
+    return value_of_bits(UNKNOWN_BITS + kind * UNKNOWN_SERIALS + serial);
 }
 
 Problem unknown_reason(double unknown)
 {
+    uint64_t serial = (bits_of(unknown) - UNKNOWN_BITS) % UNKNOWN_SERIALS;
     Problem reason;
     pthread_mutex_lock(&lock);
-    problem_set(&reason, "%s", reasons[(bits_of(unknown) - UNKNOWN_BITS) % MAX_UNKNOWNS]);
+    bool is_kept = (count - 1 - serial) % UNKNOWN_SERIALS < MAX_UNKNOWNS;
+    problem_set(&reason, "%s",
+                is_kept                                  ? reasons[serial % MAX_UNKNOWNS]
+                : unknown_kind(unknown) == UNKNOWN_INPUT ? "an input of the model is not known"
+                                                         : "the model has stopped");
     pthread_mutex_unlock(&lock);
     return reason;
 }
