@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 const TopicRules TOPIC_RULES[TOPIC_SYNTAXES] = {
-    [TOPICS_MQTT] = {"MQTT", '/', '+', '#', .literal_text = "a topic with no + or #"},
+    [TOPICS_MQTT] = {"MQTT", '/', '+', '#',
+                     .literal_text = "a printable topic with no + or #, and no leading $share/"},
     [TOPICS_NATS] = {"NATS", '.', '*', '>', .literal_text = "a subject with no space, * or >",
                      .reserved = ". *>", .reserved_text = "dot, space, * or >",
                      .separator_text = "dot"},
@@ -25,11 +26,26 @@ static bool is_subject(const char *pattern)
            !strchr(pattern, ' ') && text_is_printable(text_of(pattern));
 }
 
+static bool is_mqtt_topic(const char *pattern, Problem *problem)
+{
+    Text topic = text_of(pattern);
+    if (topic.size == 0 || topic.size > UINT16_MAX || !text_is_printable(topic))
+        return FAIL(problem, "an MQTT topic is 1 to %d bytes of printable UTF-8", UINT16_MAX);
+    if (text_equals(topic, "$share") || text_starts_with(topic, text_of("$share/")))
+        return FAIL(problem,
+                    "a broker deals the messages of a shared subscription out among its group, but "
+                    "a check needs every sample of its rig; leave out $share/GROUP/, and split "
+                    "rigs among monitors with `rigs.names`");
+    return true;
+}
+
 bool topic_is_valid(const char *pattern, TopicSyntax syntax, Problem *problem)
 {
     const TopicRules *rules = &TOPIC_RULES[syntax];
     if (syntax == TOPICS_NATS && !is_subject(pattern))
         return FAIL(problem, "a NATS subject is words separated by dots, and has no space");
+    if (syntax == TOPICS_MQTT && !is_mqtt_topic(pattern, problem))
+        return false;
     for (const char *at = pattern; *at != '\0'; at++) {
         size_t size = placeholder_size(at);
         if (*at == '{' && size == 0)
@@ -53,7 +69,8 @@ bool topic_is_literal(const char *topic, TopicSyntax syntax)
 {
     const TopicRules *rules = &TOPIC_RULES[syntax];
     return !strpbrk(topic, (char[]){rules->any_level, rules->all_levels, '\0'}) &&
-           (syntax != TOPICS_NATS || is_subject(topic));
+           (syntax != TOPICS_NATS || is_subject(topic)) &&
+           (syntax != TOPICS_MQTT || topic[0] == '\0' || is_mqtt_topic(topic, &(Problem){""}));
 }
 
 static size_t level_size(Text topic, TopicSyntax syntax)

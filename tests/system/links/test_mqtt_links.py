@@ -16,6 +16,29 @@ def seqs(listener):
     return [event["seq"] for event in listener.alarms()]
 
 
+@pytest.mark.parametrize(
+    "topic, said",
+    [
+        ("$share/monitors/hall/sut", "every sample"),
+        ("$share/monitors/{rig}/sut", "rigs.names"),
+        ("sut\t", "printable"),
+        ("s" * 70000, "65535 bytes"),
+    ],
+    ids=["shared", "shared by rig", "unprintable", "long"],
+)
+def test_a_topic_that_can_never_match_is_refused(tmp_path, topic, said):
+    address = f"127.0.0.1:{free_port()}"
+    config = {
+        "reference": {"mqtt": address, "topic": "$shared/ref"},
+        "system": {"mqtt": address, "topic": topic},
+        "checks": [DRIVE],
+    }
+    (tmp_path / "rig.yaml").write_text(json.dumps(config))
+    error = refusal("validate", tmp_path / "rig.yaml")
+    assert "rig.yaml:1" in error and said in error and "$shared" not in error
+    assert said in refusal("inspect", f"mqtt://{address}", "--topic", topic)
+
+
 def test_streams_wait_for_their_broker_and_reconnect(monitor, broker):
     server = broker()
     server.process.stop()
