@@ -186,7 +186,7 @@ bool decoder_claim(Decoder *decoder, size_t slot, size_t depth)
 }
 
 /* The signal whose value goes in this slot, or NO_NAME. */
-static size_t signal_of(const Decoder *decoder, size_t slot)
+static inline size_t signal_of(const Decoder *decoder, size_t slot)
 {
     if (slot == decoder->value_slot && decoder->sink->signal != NO_NAME)
         return decoder->sink->signal;
@@ -493,18 +493,20 @@ void decoder_finish(Decoder *decoder)
             decoder->details[sink->signal] = decoder->details[decoder->value_slot];
     }
     Sample sample = {.values = values};
-    if (!read_timestamp(decoder, &sample.timestamp)) {
-        reject_timestamp(decoder);
-        return;
-    }
+    bool is_timed = read_timestamp(decoder, &sample.timestamp);
     size_t absent = 0;
     for (size_t slot = 0; slot < decoder->signal_count; slot++)
         absent += is_absent(values[slot]);
+    /* This goes before the timestamp, so that a heartbeat is not taken for a lost sample. */
     if (absent == decoder->signal_count && !sink->takes_bare_timestamps &&
         !decoder->has_skipped_nan) {
         decoder_reject(decoder, REJECT_NO_SIGNAL,
                        "it has none of the signals that the checks need. The names that arrive: %s",
                        names_listing(&decoder->seen_names).text);
+        return;
+    }
+    if (!is_timed) {
+        reject_timestamp(decoder);
         return;
     }
     if (decoder->run_slot != NO_NAME) {
