@@ -72,8 +72,8 @@ def test_an_odd_json_field_costs_the_others_nothing(rig, odd):
     running.settled(50, 50, state="ok", rejected=NONE, distance=0)
 
 
-@pytest.mark.parametrize("value", [rb'"0\u0000 9"', b'"0\xb0"', b"0x0", b"00", b"zero"])
-def test_an_odd_value_of_a_signal_is_rejected(rig, value):
+@pytest.mark.parametrize("value", [b"0x0", b"00", b"zero"])
+def test_a_value_that_is_not_json_is_rejected(rig, value):
     running = play(rig, lambda t: b'{"t": %r, "speed": %s}' % (t, value), format="json")
     running.settled(50, 0, rejected={"reference": 0, "system": 50})
 

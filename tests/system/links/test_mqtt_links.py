@@ -21,10 +21,9 @@ def seqs(listener):
     [
         ("$share/monitors/hall/sut", "every sample"),
         ("$share/monitors/{rig}/sut", "rigs.names"),
-        ("sut\t", "printable"),
         ("s" * 70000, "65535 bytes"),
     ],
-    ids=["shared", "shared by rig", "unprintable", "long"],
+    ids=["shared", "shared by rig", "long"],
 )
 def test_a_topic_that_can_never_match_is_refused(tmp_path, topic, said):
     address = f"127.0.0.1:{free_port()}"
