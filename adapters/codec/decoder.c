@@ -19,6 +19,7 @@ typedef struct {
     NumberForm form;
     unsigned depth;      /* how deeply the key that claimed the slot was nested */
     uint64_t claimed_in; /* the number of the sample in which it did so */
+    uint64_t nan_in;     /* the number of the last sample that had a NaN in the slot */
 } SlotDetail;
 
 struct Decoder {
@@ -39,7 +40,7 @@ struct Decoder {
     double *values;
     SlotDetail *details;
     Timestamp timestamp; /* of a field that came as a date or a msgpack timestamp */
-    bool has_timestamp, has_skipped_nan;
+    bool has_timestamp;
     RunLabel run;
     bool has_run_text;
     SlotDetail run_detail; /* the number in `run`, to save printing it again */
@@ -143,7 +144,7 @@ void decoder_begin(Decoder *decoder)
     for (size_t slot = 0, count = decoder->slots.count; slot < count; slot++)
         decoder->values[slot] = absent_value();
     decoder->sample_number++;
-    decoder->has_timestamp = decoder->has_skipped_nan = decoder->has_run_text = false;
+    decoder->has_timestamp = decoder->has_run_text = false;
 }
 
 void decoder_note_name(Decoder *decoder, Text name)
@@ -186,7 +187,7 @@ bool decoder_claim(Decoder *decoder, size_t slot, size_t depth)
 }
 
 /* The signal whose value goes in this slot, or NO_NAME. */
-static inline size_t signal_of(const Decoder *decoder, size_t slot)
+static size_t signal_of(const Decoder *decoder, size_t slot)
 {
     if (slot == decoder->value_slot && decoder->sink->signal != NO_NAME)
         return decoder->sink->signal;
@@ -197,9 +198,8 @@ void decoder_set_real(Decoder *decoder, size_t slot, double real)
 {
     /* A NaN from the wire loses its payload, so that it cannot pass for absent or a state. */
     if (isnan(real)) {
-        bool skips = decoder->encoding->skips_nan;
-        decoder->has_skipped_nan |= skips && signal_of(decoder, slot) != NO_NAME;
-        decoder->values[slot] = skips ? absent_value() : NAN;
+        decoder->values[slot] = decoder->encoding->skips_nan ? absent_value() : NAN;
+        decoder->details[slot].nan_in = decoder->sample_number;
         return;
     }
     decoder->values[slot] = real;
@@ -481,6 +481,17 @@ static bool read_run(Decoder *decoder)
     return true;
 }
 
+/* Whether a signal came as NaN. Under `nan: skip`, its sample is empty but not wrong. */
+static bool has_skipped_nan(const Decoder *decoder)
+{
+    for (size_t slot = 0; slot < decoder->slots.count; slot++) {
+        if (decoder->details[slot].nan_in == decoder->sample_number &&
+            signal_of(decoder, slot) != NO_NAME)
+            return true;
+    }
+    return false;
+}
+
 void decoder_finish(Decoder *decoder)
 {
     const SampleSink *sink = decoder->sink;
@@ -499,7 +510,7 @@ void decoder_finish(Decoder *decoder)
         absent += is_absent(values[slot]);
     /* This goes before the timestamp, so that a heartbeat is not taken for a lost sample. */
     if (absent == decoder->signal_count && !sink->takes_bare_timestamps &&
-        !decoder->has_skipped_nan) {
+        !has_skipped_nan(decoder)) {
         decoder_reject(decoder, REJECT_NO_SIGNAL,
                        "it has none of the signals that the checks need. The names that arrive: %s",
                        names_listing(&decoder->seen_names).text);
