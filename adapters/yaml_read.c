@@ -183,6 +183,7 @@ static bool has_local_tag(const yaml_node_t *source, Text text)
 static bool convert(YamlReader *reader, const yaml_node_t *source, YamlNode *node, size_t depth)
 {
     Text text = scalar_of(source);
+    node->file = reader->name;
     node->line = source->start_mark.line + 1;
     node->text = text_copy(text);
     if (!is_within_limits(reader, source, depth))

@@ -13,17 +13,18 @@ typedef enum { NODE_SCALAR, NODE_LIST, NODE_MAP } YamlKind;
 
 typedef struct YamlNode {
     YamlKind kind;
-    size_t line;    /* from 1; for an entry of a map, the line of its key */
-    char *text;     /* of a scalar; empty otherwise */
-    bool is_null;   /* a scalar that was left out, or is ~ or null */
-    bool is_tagged; /* a scalar without quotes whose leading ! was taken for a tag, and dropped */
-    char *key;      /* null unless the node is an entry of a map */
+    const char *file; /* the name that yaml_read was given */
+    size_t line;      /* from 1; for an entry of a map, the line of its key */
+    char *text;       /* of a scalar; empty otherwise */
+    bool is_null;     /* a scalar that was left out, or is ~ or null */
+    bool is_tagged;   /* a scalar without quotes whose leading ! was taken for a tag, and dropped */
+    char *key;        /* null unless the node is an entry of a map */
     struct YamlNode *children;
     size_t count;
 } YamlNode;
 
 /* Aliases and merge keys are expanded, and a repeated key is an error. Error messages start with
- * `name`. Call yaml_free whatever the result. */
+ * `name`, which must outlive the tree. Call yaml_free whatever the result. */
 bool yaml_read(YamlNode *root, const char *name, Text text, Problem *problem);
 void yaml_free(YamlNode *node);
 

@@ -31,6 +31,7 @@ const Option ORIGIN_OPTIONS[] = {
      "count time from the first row (first), or from when a condition holds"},
     {"--derive", "NAME=FORMULA",
      "compute a signal if a file lacks it; when given for one file, always"},
+    {"--max-gap", "D", "a longer step between two timestamps is a gap"},
     {0},
 };
 
@@ -41,7 +42,7 @@ const Option COMPARISON_OPTIONS[] = {
     {"--time-tolerance", "D", "the time tolerance, such as 20ms; 0 compares at equal times"},
     {"--align", "D", "first shift the system by the best constant offset, up to D either way"},
     {"--smooth", "D", "apply a running median of this duration to both sides"},
-    {"--config", "FILE", "take the checks from a config; other options override it"},
+    {"--config", "FILE", "take the checks from a config; later configs and options override it"},
     {"--norm", "NORM", "how signals are combined: linf (default), l1 or l2"},
     {"--threshold", "X", "the largest distance that conforms (default 1)"},
     {"--window", "W", "match only segments that are at most W segments from equal time"},
@@ -99,6 +100,7 @@ static bool file_request_from(const Arguments *arguments, size_t side, FileReque
         {"data_row", "--data-row", NULL},
         {"date_order", "--date-order", NULL},
         {"time_origin", "--time-origin", NULL},
+        {"max_gap", "--max-gap", NULL},
         {0},
     };
     const char *unit = option_value_for(arguments, "--time-unit", side),
@@ -157,7 +159,7 @@ bool request_from(const Arguments *arguments, Request *request, Problem *problem
         {0},
     };
     *request = (Request){.model = model_request_from(arguments),
-                         .config_path = option_value(arguments, "--config"),
+                         .configs = find_values(arguments, "--config", EITHER_SIDE),
                          .tolerances = find_values(arguments, "--tolerance", EITHER_SIDE),
                          .signals = find_values(arguments, "--signals", EITHER_SIDE),
                          .ignored = find_values(arguments, "--ignore", EITHER_SIDE),
@@ -181,6 +183,7 @@ bool request_from(const Arguments *arguments, Request *request, Problem *problem
 
 void request_free(Request *request)
 {
+    free((void *)request->configs.items);
     free((void *)request->tolerances.items);
     free((void *)request->model.parameters.items);
     free((void *)request->model.inputs.items);

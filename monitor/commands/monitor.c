@@ -62,7 +62,7 @@ static bool load(Config *config, const Arguments *arguments, Problem *problem)
     bool is_scripted = has_option(arguments, "--stdin");
     const char *http = option_value(arguments, "--http");
     config->streams[0].may_be_piped = config->streams[1].may_be_piped = is_scripted;
-    if (!config_load(config, arguments->operands[0], CONFIG_LIVE, problem))
+    if (!config_load(config, arguments->operands, 1, CONFIG_LIVE, problem))
         return false;
     config->run_events |= is_scripted;
     override(&config->evidence, option_value(arguments, "--evidence"));

@@ -26,13 +26,14 @@ typedef struct {
 
 static bool choose_stream(Replay *replay, const Arguments *arguments, Problem *problem)
 {
-    const char *path = option_value(arguments, "--config"),
-               *side = option_value(arguments, "--stream");
-    if (!path != !side || (side && !text_is_one_of(text_of(side), "reference|system")))
+    OptionValues configs = replay->request.configs;
+    const char *side = option_value(arguments, "--stream");
+    if ((configs.count == 0) != !side ||
+        (side && !text_is_one_of(text_of(side), "reference|system")))
         return FAIL(problem,
                     "--config FILE and --stream reference, or --stream system, go together");
     replay->stream = &replay->config.streams[side && text_is_one_of(text_of(side), "system")];
-    if (path && !config_load(&replay->config, path, CONFIG_FILES, problem))
+    if (side && !config_load(&replay->config, configs.items, configs.count, CONFIG_FILES, problem))
         return false;
     const char *format = option_value(arguments, "--format");
     const Codec *codec = format ? codec_named(format) : replay->stream->encoding.codec;
@@ -187,8 +188,7 @@ static bool play(Replay *replay, Problem *problem)
 
 static bool open_and_play(Replay *replay, const Arguments *arguments, Problem *problem)
 {
-    if (!request_from(arguments, &replay->request, problem) ||
-        !(replay->reader = reader_from(&replay->request, replay->stream, problem)) ||
+    if (!(replay->reader = reader_from(&replay->request, replay->stream, problem)) ||
         !choose_signals(replay, problem))
         return false;
     const Endpoint *endpoint = &replay->stream->endpoint;
@@ -211,6 +211,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     bool is_done =
         (!speed || (number_parse(text_of(speed), &replay.speed) && replay.speed >= 0) ||
          FAIL(problem, "--speed must be a number such as 1, 10 or 0, not \"%s\"", speed)) &&
+        request_from(arguments, &replay.request, problem) &&
         choose_stream(&replay, arguments, problem) &&
         endpoint_choose_destination(&replay.stream->endpoint, arguments, problem) &&
         choose_topic(&replay, arguments, problem) && open_and_play(&replay, arguments, problem);
@@ -226,7 +227,6 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 }
 
 static const Option OPTIONS[] = {
-
     {"--topic", "T", "the topic; if it has {signal}, each signal is sent separately"},
     {"--speed", "X", "a multiple of real time (default 1); 0 is as fast as possible"},
     {"--format", "FORMAT", "msgpack (default), json or packed"},

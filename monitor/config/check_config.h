@@ -9,6 +9,8 @@
 #include "adapters/base/names.h"
 #include "skoro/skoro.h"
 
+#define DEFAULT_CHECK_NAME "all"
+
 enum { MAX_SIGNALS = 4096, MAX_CHECKS = 4096, MAX_NAME_LENGTH = 255, MAX_RIG_NAME_LENGTH = 64 };
 
 typedef struct {

@@ -306,7 +306,7 @@ static bool read_checks(const ConfigReader *reader, const YamlNode *node, const 
     Names taken = {0};
     bool is_read = true;
     for (size_t k = 0; is_read && k < node->count; k++) {
-        CheckConfig *check = checks_add(field, "all");
+        CheckConfig *check = checks_add(field, DEFAULT_CHECK_NAME);
         is_read = read_check(reader, &node->children[k], check) &&
                   claim_names(reader, &node->children[k], check, &taken);
     }
@@ -345,7 +345,7 @@ bool tolerance_parse(const char *option, const char *text, double *tolerance, do
 {
     SignalEntry read = {0};
     YamlNode node = {.text = (char *)text, .key = (char *)option};
-    bool is_read = read_tolerance(&(ConfigReader){"", CONFIG_FILES, problem}, &node, NULL, &read);
+    bool is_read = read_tolerance(&(ConfigReader){CONFIG_FILES, problem}, &node, NULL, &read);
     *tolerance = read.signal.tolerance;
     *fraction = read.fraction;
     return is_read;

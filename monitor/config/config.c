@@ -3,12 +3,11 @@
 #include "adapters/base/memory.h"
 #include "adapters/codec/formats.h"
 #include "adapters/transport/address.h"
+#include "config_tree.h"
 #include "derivation.h"
 #include "endpoint_keys.h"
 #include "piped.h"
 #include "values.h"
-
-enum { MAX_CONFIG_SIZE = 4 << 20 };
 
 static const ConfigKey PUBLISH_KEYS[] = {
     {.generate = add_event_socket_keys, .offset = offsetof(PublishConfig, socket)},
@@ -279,23 +278,28 @@ static bool check_sections(const ConfigReader *reader, const YamlNode *root, Con
     return is_valid;
 }
 
+bool config_read(Config *config, const YamlNode *root, ConfigUse use, Problem *problem)
+{
+    ConfigReader reader = {use, problem};
+    return keys_read(&reader, root, TOP_KEYS, config) && check_sections(&reader, root, config);
+}
+
 bool config_parse(Config *config, const char *path, Text text, ConfigUse use, Problem *problem)
 {
-    ConfigReader reader = {path, use, problem};
     YamlNode root;
-    bool is_valid = yaml_read(&root, path, text, problem) &&
-                    keys_read(&reader, &root, TOP_KEYS, config) &&
-                    check_sections(&reader, &root, config);
+    bool is_valid =
+        yaml_read(&root, path, text, problem) && config_read(config, &root, use, problem);
     yaml_free(&root);
     return is_valid;
 }
 
-bool config_load(Config *config, const char *path, ConfigUse use, Problem *problem)
+bool config_load(Config *config, const char *const *paths, size_t count, ConfigUse use,
+                 Problem *problem)
 {
-    Buffer file = {0};
-    bool is_valid = buffer_read_file(&file, path, MAX_CONFIG_SIZE, problem) &&
-                    config_parse(config, path, (Text){file.data, file.size}, use, problem);
-    buffer_free(&file);
+    YamlNode root;
+    bool is_valid =
+        config_tree_read(&root, paths, count, problem) && config_read(config, &root, use, problem);
+    yaml_free(&root);
     return is_valid;
 }
 

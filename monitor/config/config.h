@@ -40,8 +40,11 @@ void config_init(Config *config);
 void config_free(Config *config);
 
 /* These fill a config that is fresh from config_init. Call config_free even if they fail. A path in
- * the config is relative to the folder of `path`, which errors also name. */
-bool config_load(Config *config, const char *path, ConfigUse use, Problem *problem);
+ * the config is relative to the folder of its own file, which errors also name. config_load lays
+ * each file over those before it, as config_tree.h describes. */
+bool config_load(Config *config, const char *const *paths, size_t count, ConfigUse use,
+                 Problem *problem);
+bool config_read(Config *config, const YamlNode *root, ConfigUse use, Problem *problem);
 bool config_parse(Config *config, const char *path, Text text, ConfigUse use, Problem *problem);
 
 /* Returns the config with its defaults, in a form that reads back the same. `skoro validate` prints

@@ -6,7 +6,7 @@ void reader_report_error(const ConfigReader *reader, const YamlNode *node, const
 {
     Buffer text = {0};
     if (node->line > 0)
-        buffer_print(&text, "%s:%zu: ", reader->path, node->line);
+        buffer_print(&text, "%s:%zu: ", node->file, node->line);
     va_list arguments;
     va_start(arguments, format);
     buffer_vprint(&text, format, arguments);
@@ -143,6 +143,6 @@ bool keys_set(const ConfigKey *table, void *object, const char *name, const char
     while (key->generate || strcmp(key->name, name) != 0)
         key++;
     YamlNode node = {.text = (char *)text, .key = (char *)option};
-    return key->type->read(&(ConfigReader){"", CONFIG_FILES, problem}, &node, key,
+    return key->type->read(&(ConfigReader){CONFIG_FILES, problem}, &node, key,
                            (char *)object + key->offset);
 }

@@ -16,7 +16,6 @@ typedef enum {
 } ConfigUse;
 
 typedef struct {
-    const char *path; /* of the config file, for errors and relative paths */
     ConfigUse use;
     Problem *problem;
 } ConfigReader;

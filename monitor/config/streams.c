@@ -242,12 +242,28 @@ static bool check_model(const ConfigReader *reader, const YamlNode *node,
                   bad_key);
 }
 
-static bool refuse_source_count(const ConfigReader *reader, const YamlNode *node)
+static WordList source_keys(void)
 {
     WordList keys = {0};
     list_address_keys(FOR_RECEIVING, &keys);
     word_list_add(&keys, "file");
     word_list_add(&keys, "fmu");
+    return keys;
+}
+
+bool stream_key_is_source(const char *key)
+{
+    WordList keys = source_keys();
+    for (size_t k = 0; k < keys.count; k++) {
+        if (strcmp(keys.words[k], key) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool refuse_source_count(const ConfigReader *reader, const YamlNode *node)
+{
+    WordList keys = source_keys();
     return REFUSE(reader, node, "\"%s\" needs exactly one of %s", node->key,
                   word_list_join(&keys, "", " and ").text);
 }
@@ -280,8 +296,17 @@ static json_t *write_stream(const ConfigKey *key, const void *field)
     const StreamConfig *stream = field;
     json_t *json = keys_write(STREAM_KEYS, stream);
     encoding_drop_unused_keys(&stream->encoding, json);
-    for (size_t k = 0; !stream->model.path && k < COUNT_OF(MODEL_ONLY); k++)
-        json_object_del(json, MODEL_ONLY[k]);
+    /* For files, a stream may have a model's keys and leave the model to the command line. */
+    StreamConfig plain;
+    stream_config_init(&plain);
+    json_t *defaults = keys_write(STREAM_KEYS, &plain);
+    for (size_t k = 0; !stream->model.path && k < COUNT_OF(MODEL_ONLY); k++) {
+        if (json_equal(json_object_get(json, MODEL_ONLY[k]),
+                       json_object_get(defaults, MODEL_ONLY[k])))
+            json_object_del(json, MODEL_ONLY[k]);
+    }
+    json_decref(defaults);
+    stream_config_free(&plain);
     return json;
 }
 

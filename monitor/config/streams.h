@@ -46,6 +46,9 @@ static inline const char *stream_played_path(const StreamConfig *stream)
     return stream->file ? stream->file : stream->model.path;
 }
 
+/* Whether the key is one of those that say where a stream's samples come from. */
+bool stream_key_is_source(const char *key);
+
 bool stream_has_placeholder(const StreamConfig *stream, const char *placeholder);
 
 /* Whether a message with this topic is for the stream. */

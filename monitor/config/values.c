@@ -40,13 +40,13 @@ static bool read_path(const ConfigReader *reader, const YamlNode *node, const Co
 {
     char **path = field;
     /* A config that comes through a pipe has no folder of its own. */
-    bool is_piped = text_starts_with(text_of(reader->path), text_of("/dev/fd/"));
-    const char *slash = is_piped ? NULL : strrchr(reader->path, '/');
+    bool is_piped = text_starts_with(text_of(node->file), text_of("/dev/fd/"));
+    const char *slash = is_piped ? NULL : strrchr(node->file, '/');
     if (!read_text(reader, node, key, path))
         return false;
     if (*path && **path != '/' && slash) {
         free(*path);
-        *path = string_print("%.*s/%s", (int)(slash - reader->path), reader->path, node->text);
+        *path = string_print("%.*s/%s", (int)(slash - node->file), node->file, node->text);
     }
     return true;
 }

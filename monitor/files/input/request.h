@@ -43,7 +43,7 @@ typedef struct {
 typedef struct {
     FileRequest files[2];
     ModelRequest model;
-    const char *config_path;
+    OptionValues configs;    /* their paths; each is laid over those before it */
     OptionValues tolerances; /* X or NAME=X. The last for a signal counts. */
     OptionValues signals;    /* lists of the signals to compare; all signals if there is no list */
     OptionValues ignored;
@@ -54,6 +54,11 @@ typedef struct {
     double floor;       /* the smallest tolerance that a percentage may give */
     bool has_defaults;  /* a tolerance that is not given counts as 1 */
 } Request;
+
+static inline bool request_has_config(const Request *request)
+{
+    return request->configs.count > 0;
+}
 
 /* Sets the stream's keys from the options that stand for them. */
 bool request_override(const FileRequest *request, StreamConfig *stream, Problem *problem);

@@ -50,11 +50,11 @@ static bool check_typed_names(const Choice *choice, const char *option, const Na
                               Problem *problem)
 {
     for (size_t k = 0; k < typed->count; k++) {
-        if (choice->request->config_path &&
+        if (request_has_config(choice->request) &&
             !signal_set_has(&choice->configured, choice->files, typed->items[k]))
             return FAIL(problem, "%s names \"%s\", which no check of the config has; they have %s",
                         option, typed->items[k], names_listing(&choice->offered).text);
-        if (!choice->request->config_path && !is_in_a_file(choice, typed->items[k]))
+        if (!request_has_config(choice->request) && !is_in_a_file(choice, typed->items[k]))
             return refuse_unknown(choice->files, option, typed->items[k], problem);
     }
     return true;
@@ -129,7 +129,7 @@ static void add_default_check(const Choice *choice, const Names *named)
     bool has_general = request->has_defaults;
     for (size_t k = 0; k < request->tolerances.count; k++)
         has_general |= !tolerance_names(request->tolerances.items[k]).data;
-    CheckConfig *check = checks_add(&choice->files->config->checks, "all");
+    CheckConfig *check = checks_add(&choice->files->config->checks, DEFAULT_CHECK_NAME);
     check->time_tolerance = request->has_defaults ? 1 : NAN;
     SignalSet added = {0};
     if (has_general && choice->picked.count == 0)
@@ -310,7 +310,7 @@ static bool choose(Choice *choice, Names *named, SignalSet *ignored, Problem *pr
         !check_typed_names(choice, "--signals", &choice->picked, problem))
         return false;
     find_ignored(choice, ignored);
-    if (!request->config_path)
+    if (!request_has_config(request))
         add_default_check(choice, named);
     keep_wanted(choice, ignored);
     if (checks->count == 0)
@@ -326,12 +326,12 @@ static bool choose(Choice *choice, Names *named, SignalSet *ignored, Problem *pr
 bool choose_checks(const FilePair *files, const Request *request, SignalSet *ignored,
                    Problem *problem)
 {
-    if (!request->config_path && !request->has_defaults && request->tolerances.count == 0)
+    if (!request_has_config(request) && !request->has_defaults && request->tolerances.count == 0)
         return FAIL(problem, "tolerances are needed; give --tolerance X and --time-tolerance D, or "
                              "--config FILE. `skoro tune` finds them from good runs");
     Names named = {0}, configured = checks_signals(&files->config->checks);
     Choice choice = {files, request,
-                     request->config_path ? configured : file_pair_common_signals(files),
+                     request_has_config(request) ? configured : file_pair_common_signals(files),
                      .configured = signal_set_of(files, &configured)};
     bool is_chosen = choose(&choice, &named, ignored, problem);
     names_free(&named);

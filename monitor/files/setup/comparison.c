@@ -64,8 +64,8 @@ static bool prepare(Comparison *comparison, const Request *request, Problem *pro
     config_init(&comparison->config);
     comparison->offset = NAN;
     comparison->files.config = &comparison->config;
-    if (request->config_path &&
-        !config_load(&comparison->config, request->config_path, CONFIG_FILES, problem))
+    if (request_has_config(request) && !config_load(&comparison->config, request->configs.items,
+                                                    request->configs.count, CONFIG_FILES, problem))
         return false;
     SignalSet ignored = {0};
     bool is_chosen = open_recordings(comparison, request, problem) &&

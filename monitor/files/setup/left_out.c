@@ -26,7 +26,7 @@ static LeftOutGroup explain(const ChannelUses *uses, SkoroSide side, size_t inde
     LeftOutGroup omitted = {
         side, .fails_if_strict = side == SKORO_REFERENCE &&
                                  (channel->use == USE_SIGNAL || channel->use == USE_UNREADABLE)};
-    bool is_chosen = uses->request->signals.count > 0 || uses->request->config_path;
+    bool is_chosen = uses->request->signals.count > 0 || request_has_config(uses->request);
     omitted.was_asked = is_chosen && !signal_set_has_channel(&uses->lacking, side, index);
     ChannelMatch match = channel_match_find(files, channel->name);
     const Channel *partner = channel_match_channel(files, match, !side);
