@@ -1,28 +1,47 @@
 /* `skoro check` runs the monitor's checks on two recordings, and prints or writes the verdict. */
 #include "file_options.h"
 #include "monitor/files/setup/input_report.h"
+#include "monitor/files/verdict/junit.h"
 #include "monitor/files/verdict/verdicts.h"
 #include "monitor/web/report.h"
+#include "output_files.h"
 
+/* Takes over the JSON. */
+static void add_json_line(json_t *json, Buffer *line)
+{
+    json_write(json, line);
+    buffer_add_text(line, "\n");
+    json_decref(json);
+}
+
+static void write_error_result(const char *message, Buffer *line)
+{
+    json_t *json = json_pack("{ss s[]}", "verdict", "error", "checks");
+    json_put_text(json, "error", message);
+    add_json_line(json, line);
+}
+
+static const OutputOption OUTPUTS[] = {
+    {"--result", "\"verdict\"", write_error_result},
+    {"--junit", "<testsuite", junit_write_error},
+    {"--report", "<title>skoro", report_write_error},
+    {0},
+};
+
+/* The report takes longest and may fail, so no file is written until it is ready. */
 static bool write_files(const Arguments *arguments, const Outcomes *outcomes,
                         const Comparison *comparison, Problem *problem)
 {
-    const char *junit = option_value(arguments, "--junit"),
-               *report = option_value(arguments, "--report"),
-               *result = option_value(arguments, "--result");
     Buffer xml = {0}, html = {0}, line = {0};
-    if (result) {
-        json_t *json = outcomes_json(outcomes, comparison);
-        json_write(json, &line);
-        buffer_add_text(&line, "\n");
-        json_decref(json);
-    }
-    if (junit)
+    if (has_option(arguments, "--result"))
+        add_json_line(outcomes_json(outcomes, comparison), &line);
+    if (has_option(arguments, "--junit"))
         outcomes_junit(outcomes, comparison, &xml);
-    bool is_written = (!result || buffer_write_file(&line, result, problem)) &&
-                      (!junit || buffer_write_file(&xml, junit, problem)) &&
-                      (!report || (report_write(outcomes, comparison, &html, problem) &&
-                                   buffer_write_file(&html, report, problem)));
+    bool is_written = (!has_option(arguments, "--report") ||
+                       report_write(outcomes, comparison, &html, problem)) &&
+                      output_files_write(arguments, "--result", &line, problem) &&
+                      output_files_write(arguments, "--junit", &xml, problem) &&
+                      output_files_write(arguments, "--report", &html, problem);
     buffer_free(&xml);
     buffer_free(&html);
     buffer_free(&line);
@@ -128,6 +147,7 @@ const Command COMMAND_CHECK = {
                 {.table = READING_OPTIONS},
                 {.table = ORIGIN_OPTIONS}},
     .per_side_groups = 2,
+    .outputs = OUTPUTS,
     .examples =
         "  skoro check model.csv rig.csv --tolerance 2% --time-tolerance 20ms\n"
         "  skoro check model.csv rig.csv --tolerance speed=0.5 --time-tolerance 0.1 --from 2s\n"

@@ -3,7 +3,9 @@
 #include <errno.h>
 
 #include "adapters/base/memory.h"
+#include "adapters/os/console.h"
 #include "monitor/version.h"
+#include "output_files.h"
 
 const Command *const COMMANDS[] = {&COMMAND_MONITOR, &COMMAND_CHECK,  &COMMAND_DISTANCE,
                                    &COMMAND_TUNE,    &COMMAND_REPLAY, &COMMAND_WATCH,
@@ -95,8 +97,10 @@ static size_t parse_option(const Command *command, char **words, Arguments *argu
     return option->argument && !equals ? 2 : 1;
 }
 
+/* Reports the first mistake, but reads on, since the output files must get the error too. */
 static bool parse(const Command *command, char **words, Arguments *arguments, Problem *problem)
 {
+    bool is_valid = true;
     for (bool takes_options = true; *words;) {
         size_t taken = 1;
         if (takes_options && strcmp(*words, "--") == 0)
@@ -104,15 +108,40 @@ static bool parse(const Command *command, char **words, Arguments *arguments, Pr
         else if (!takes_options || **words != '-' || strcmp(*words, "-") == 0)
             arguments->operands[arguments->operand_count++] = *words;
         else
-            taken = parse_option(command, words, arguments, problem);
-        if (taken == 0)
-            return false;
-        words += taken;
+            taken = parse_option(command, words, arguments, is_valid ? problem : &(Problem){""});
+        is_valid &= taken > 0;
+        words += taken > 0 ? taken : 1;
     }
-    return (arguments->operand_count >= command->min_operands &&
-            arguments->operand_count <= command->max_operands) ||
-           FAIL(problem, "usage: skoro %s %s; `skoro %s --help` has the details", command->name,
-                command->operands, command->name);
+    return is_valid && ((arguments->operand_count >= command->min_operands &&
+                         arguments->operand_count <= command->max_operands) ||
+                        FAIL(problem, "usage: skoro %s %s; `skoro %s --help` has the details",
+                             command->name, command->operands, command->name));
+}
+
+/* Of any option but these, only the last value counts. */
+static const char CUMULATIVE_OPTIONS[] = "--config|--tolerance|--signals|--ignore|--derive|"
+                                         "--parameter|--input|--junit|--result|--report|--retiming";
+
+static void warn_of_replaced_values(const Arguments *arguments)
+{
+    for (size_t k = 0; k < arguments->given_count; k++) {
+        const GivenOption *given = &arguments->given[k];
+        const char *last = option_value_for(arguments, given->name, given->side);
+        if (strcmp(last, given->value) != 0 &&
+            !text_is_one_of(text_of(given->name), CUMULATIVE_OPTIONS))
+            log_line("warning: %s is given more than once, and only the last counts", given->name);
+    }
+}
+
+/* A result that could not be written must not look like a pass. */
+static ExitStatus finish(ExitStatus status, Problem *problem)
+{
+    if (status != EXIT_BAD_INPUT && (fflush(stdout) != 0 || ferror(stdout))) {
+        problem_set(problem, "cannot write to standard output: %s", strerror(errno));
+        status = EXIT_BAD_INPUT;
+    }
+    text_make_printable(problem->text);
+    return status;
 }
 
 static bool asks_for_help(const char *word)
@@ -130,9 +159,14 @@ static ExitStatus run_command(const Command *command, size_t count, char **words
     }
     Arguments arguments = {.operands = allocate(count, sizeof(char *)),
                            .given = allocate(count, sizeof(GivenOption))};
-    ExitStatus status = parse(command, words, &arguments, problem)
-                            ? command->run(&arguments, problem)
-                            : EXIT_BAD_INPUT;
+    bool is_understood = parse(command, words, &arguments, problem);
+    if (is_understood)
+        warn_of_replaced_values(&arguments);
+    bool can_run = is_understood && output_files_begin(command, &arguments, problem);
+    ExitStatus status =
+        finish(can_run ? command->run(&arguments, problem) : EXIT_BAD_INPUT, problem);
+    if (status == EXIT_BAD_INPUT)
+        output_files_fail(command, &arguments, is_understood, problem);
     free((void *)arguments.operands);
     free(arguments.given);
     return status;
@@ -169,15 +203,8 @@ ExitStatus cli_run(int count, char **words)
         return EXIT_BAD_INPUT;
     }
     Problem problem = {""};
-    ExitStatus status = dispatch((size_t)count - 1, words + 1, &problem);
-    /* A result that could not be written must not look like a pass. */
-    if (status != EXIT_BAD_INPUT && (fflush(stdout) != 0 || ferror(stdout))) {
-        problem_set(&problem, "cannot write to standard output: %s", strerror(errno));
-        status = EXIT_BAD_INPUT;
-    }
-    if (status == EXIT_BAD_INPUT) {
-        text_make_printable(problem.text);
+    ExitStatus status = finish(dispatch((size_t)count - 1, words + 1, &problem), &problem);
+    if (status == EXIT_BAD_INPUT)
         fprintf(stderr, "skoro: %s\n", problem.text);
-    }
     return status;
 }

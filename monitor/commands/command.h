@@ -42,13 +42,21 @@ typedef struct {
     size_t given_count;
 } Arguments;
 
+/* An option whose value is a file that the command writes. A table ends with a zeroed row. */
+typedef struct {
+    const char *name;
+    const char *signature; /* a text near the start of every such file */
+    void (*write_error)(const char *message, Buffer *text); /* the file's text after an error */
+} OutputOption;
+
 enum { MAX_OPTION_GROUPS = 6 };
 
 typedef struct {
     const char *name, *operands, *summary, *description, *examples;
     size_t min_operands, max_operands;
     OptionGroup options[MAX_OPTION_GROUPS];
-    size_t per_side_groups; /* this many of the last groups can be given for one side only */
+    size_t per_side_groups;      /* this many of the last groups can be given for one side only */
+    const OutputOption *outputs; /* may be null; see output_files.h */
     /* It sets the problem if it returns EXIT_BAD_INPUT, and the caller prints that. */
     ExitStatus (*run)(const Arguments *arguments, Problem *problem);
 } Command;

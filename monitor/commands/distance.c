@@ -6,6 +6,7 @@
 #include "monitor/files/analysis/traces.h"
 #include "monitor/files/input/parallel.h"
 #include "monitor/files/setup/input_report.h"
+#include "output_files.h"
 #include "skoro/exact.h"
 
 /* With no time tolerance or window to limit it, the free-space diagram has a cell for each pair of
@@ -34,18 +35,46 @@ typedef struct {
     bool violates;
 } DistanceTask;
 
-static bool write_retiming(const char *path, const SkoroDistance *result, double epoch,
-                           Problem *problem)
+static const char RETIMING_HEADER[] = "reference_time,system_time,reference_sample,system_sample";
+
+static void write_no_retiming(const char *why, Buffer *file)
 {
-    Buffer file = {0};
-    buffer_add_text(&file, "reference_time,system_time,reference_sample,system_sample\n");
+    buffer_print(file, "%s\n# error: %s\n", RETIMING_HEADER, why);
+}
+
+static const OutputOption OUTPUTS[] = {{"--retiming", RETIMING_HEADER, write_no_retiming}, {0}};
+
+static const char *why_no_path(const CheckDistance *measurement)
+{
+    return check_config_options(measurement->config).window != SKORO_WINDOW_AUTO
+               ? "the window leaves no path from the first samples to the last; raise --window"
+               : "with a time tolerance of 0 there is no path, since the files do not start and "
+                 "end "
+                 "together";
+}
+
+static void add_retiming(const SkoroDistance *result, double epoch, Buffer *file)
+{
+    buffer_print(file, "%s\n", RETIMING_HEADER);
     for (const SkoroPairing *point = result->retiming;
          point < result->retiming + result->retiming_count; point++) {
-        csv_add_time(&file, epoch, point->times[SKORO_REFERENCE]);
-        buffer_add_text(&file, ",");
-        csv_add_row(&file, epoch, point->times[SKORO_SYSTEM], point->samples, 2);
+        csv_add_time(file, epoch, point->times[SKORO_REFERENCE]);
+        buffer_add_text(file, ",");
+        csv_add_row(file, epoch, point->times[SKORO_SYSTEM], point->samples, 2);
     }
-    bool is_written = buffer_write_file(&file, path, problem);
+}
+
+static bool write_retiming(const Arguments *arguments, const CheckDistance *measurement,
+                           Problem *problem)
+{
+    if (!has_option(arguments, "--retiming"))
+        return true;
+    Buffer file = {0};
+    if (measurement->has_path)
+        add_retiming(&measurement->result, measurement->epoch, &file);
+    else
+        write_no_retiming(why_no_path(measurement), &file);
+    bool is_written = output_files_write(arguments, "--retiming", &file, problem);
     buffer_free(&file);
     return is_written;
 }
@@ -77,11 +106,7 @@ static void print_result(const CheckDistance *measurement)
 
 static json_t *report_no_path(const DistanceTask *task, const CheckDistance *measurement)
 {
-    const char *why =
-        check_config_options(measurement->config).window != SKORO_WINDOW_AUTO
-            ? "the window leaves no path from the first samples to the last; raise --window"
-            : "with a time tolerance of 0 there is no path, since the files do not start and end "
-              "together";
+    const char *why = why_no_path(measurement);
     if (!has_option(task->arguments, "--json"))
         printf("distance  none: %s\n", why);
     return json_pack("{sn sb sn ss}", "distance", "attained", false, "cause", "message", why);
@@ -164,7 +189,7 @@ static bool report(DistanceTask *task, const CheckDistance *measurement, Problem
     if (!measurement->has_path) {
         json_array_append_new(task->results, report_no_path(task, measurement));
         task->violates = true;
-        return true;
+        return write_retiming(task->arguments, measurement, problem);
     }
     json_array_append_new(task->results, result_json(measurement));
     if (is_plain)
@@ -172,8 +197,7 @@ static bool report(DistanceTask *task, const CheckDistance *measurement, Problem
     if (has_option(task->arguments, "--threshold") || has_option(task->arguments, "--config"))
         task->violates |=
             measurement->result.distance > measurement->config->threshold * (1 + 1e-9);
-    const char *path = option_value(task->arguments, "--retiming");
-    return !path || write_retiming(path, &measurement->result, measurement->epoch, problem);
+    return write_retiming(task->arguments, measurement, problem);
 }
 
 /* Prints the result with the largest distance. With several checks, it also lists all results. */
@@ -280,6 +304,7 @@ const Command COMMAND_DISTANCE = {
                 {.table = READING_OPTIONS},
                 {.table = ORIGIN_OPTIONS}},
     .per_side_groups = 2,
+    .outputs = OUTPUTS,
     .examples =
         "  skoro distance model.csv rig.csv --tolerance 0.5 --time-tolerance 20ms\n"
         "  skoro distance planned.csv driven.csv --frechet --norm l2 --retiming match.csv\n",

@@ -226,3 +226,11 @@ bool report_write(const Outcomes *outcomes, const Comparison *comparison, Buffer
     json_decref(data);
     return is_collected;
 }
+
+void report_write_error(const char *message, Buffer *html)
+{
+    buffer_add_text(html, "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\" />\n"
+                          "<title>skoro report: error</title>\n<h1>skoro: error</h1>\n<p>");
+    buffer_add_escaped(html, message, "&<>", (const char *const[]){"&amp;", "&lt;", "&gt;"});
+    buffer_add_text(html, "</p>\n</html>\n");
+}

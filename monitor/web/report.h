@@ -10,4 +10,7 @@
 bool report_write(const Outcomes *outcomes, const Comparison *comparison, Buffer *html,
                   Problem *problem);
 
+/* Writes a page that holds only the error. */
+void report_write_error(const char *message, Buffer *html);
+
 #endif

@@ -1,9 +1,9 @@
-/* Writes outcomes as JUnit XML for a CI server, with one test case for each check. */
-#include "outcome.h"
+#include "junit.h"
 
 #include <stdlib.h>
 
 #include "monitor/files/setup/input_report.h"
+#include "outcome.h"
 
 enum { VIOLATIONS_IN_XML = 100 };
 
@@ -47,18 +47,33 @@ static void add_case(const Outcome *outcome, Buffer *xml)
     buffer_add_text(xml, "    </testcase>\n");
 }
 
+static void open_suite(Buffer *xml, const char *name, size_t tests, size_t failures, size_t errors)
+{
+    buffer_print(xml,
+                 "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites tests=\"%zu\" "
+                 "failures=\"%zu\" errors=\"%zu\">\n  <testsuite",
+                 tests, failures, errors);
+    add_attribute(xml, "name", name);
+    buffer_print(xml, " tests=\"%zu\" failures=\"%zu\" errors=\"%zu\" skipped=\"0\" time=\"0\">\n",
+                 tests, failures, errors);
+}
+
+void junit_write_error(const char *message, Buffer *xml)
+{
+    open_suite(xml, "skoro", 1, 0, 1);
+    buffer_add_text(xml, "    <testcase classname=\"skoro\" time=\"0\" name=\"skoro check\">\n"
+                         "      <error type=\"error\"");
+    add_attribute(xml, "message", message);
+    buffer_add_text(xml, "/>\n    </testcase>\n  </testsuite>\n</testsuites>\n");
+}
+
 void outcomes_junit(const Outcomes *outcomes, const Comparison *comparison, Buffer *xml)
 {
     size_t failures = 0;
     for (size_t k = 0; k < outcomes->count; k++)
         failures += outcomes->items[k].verdict != VERDICT_CONFORMS;
-    buffer_print(xml,
-                 "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites tests=\"%zu\" "
-                 "failures=\"%zu\">\n  <testsuite",
-                 outcomes->count, failures);
-    add_attribute(xml, "name", recording_name(comparison_recording(comparison, SKORO_SYSTEM)));
-    buffer_print(xml, " tests=\"%zu\" failures=\"%zu\" errors=\"0\" skipped=\"0\" time=\"0\">\n",
-                 outcomes->count, failures);
+    open_suite(xml, recording_name(comparison_recording(comparison, SKORO_SYSTEM)), outcomes->count,
+               failures, 0);
     for (size_t k = 0; k < outcomes->count; k++)
         add_case(&outcomes->items[k], xml);
     Buffer reading = {0};
