@@ -4,6 +4,7 @@
 #include "adapters/recording/csv/csv.h"
 #include "adapters/recording/mat/mat.h"
 #include "adapters/recording/mdf/mdf.h"
+#include "unused_options.h"
 
 /* A file that none of these formats recognises is read as CSV. */
 static const FileFormat *const FORMATS[] = {&FORMAT_MDF, &FORMAT_MAT, NULL};
@@ -40,7 +41,7 @@ static bool open_file(FileReader *reader, Problem *problem)
     text_make_printable(reader->contents.file);
     reader->state =
         reader->format->open(reader->input, &reader->options, &reader->contents, problem);
-    return reader->state != NULL;
+    return reader->state && unused_options_report(&reader->options, &reader->contents, problem);
 }
 
 static void close_file(FileReader *reader)

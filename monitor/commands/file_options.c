@@ -201,10 +201,11 @@ FileReader *reader_from(const Request *request, StreamConfig *stream, Problem *p
         !request_override(&request->files[0], stream, problem))
         return NULL;
     ReadOptions options = request_read_options(&request->files[0], stream);
-    /* The stream describes how the samples are to be sent, which says nothing about the file's own
-     * timestamps. */
-    options.stream_time = NULL;
-    options.stream_unit = ONE_SECOND;
+    /* The stream says in which unit to send timestamps, which need not be the file's own. A count
+     * or a pair of fields has only one meaning. */
+    if (stream->encoding.time.kind == TIMESTAMP_FIELD)
+        options.stream_time.field = NULL;
+    options.stream_time.unit = ONE_SECOND;
     FileReader *reader = file_reader_open(request->files[0].path, &options, problem);
     if (reader)
         file_reader_log_warnings(reader);

@@ -184,16 +184,32 @@ static void classify_channels(const CsvDialect *dialect, const TimeAxis *axis, C
     }
 }
 
+/* Asks for the columns from which the stream takes its time, if the file has them all. */
+static void request_stream_time(TimeAxisRequest *request, const Contents *contents,
+                                const ChannelSource *sources)
+{
+    const StreamTime *stream = &request->options->stream_time;
+    size_t field = column_named(contents, sources, stream->field),
+           nanoseconds = column_named(contents, sources, stream->nanoseconds);
+    if (field == NO_NAME || (stream->nanoseconds && nanoseconds == NO_NAME))
+        return;
+    request->named = field;
+    request->nanoseconds = nanoseconds;
+    request->unit = read_options_field_unit(request->options);
+    request->counter_mask = stream->counter_mask;
+}
+
 static bool find_time_axis(TimeAxis *axis, CsvDialect *dialect, const ReadOptions *options,
                            Contents *contents, const ChannelSource *sources, Problem *problem)
 {
-    TimeAxisRequest request = {options, column_named(contents, sources, options->time),
+    TimeAxisRequest request = {options,
+                               column_named(contents, sources, options->time),
                                column_named(contents, sources, options->preferred_time),
-                               column_named(contents, sources, options->run), options->unit};
-    if (!options->time &&
-        (request.named = column_named(contents, sources, options->stream_time)) != NO_NAME &&
-        request.unit.per_second == 0)
-        request.unit = options->stream_unit;
+                               column_named(contents, sources, options->run),
+                               .nanoseconds = NO_NAME,
+                               .unit = options->unit};
+    if (!options->time)
+        request_stream_time(&request, contents, sources);
     if (options->time && request.named == NO_NAME && dialect->header) {
         Spelling spelling = {.word = options->time};
         for (size_t k = 0; k < contents->count; k++)
@@ -217,6 +233,7 @@ ChannelSource *columns_to_channels(CsvDialect *dialect, const ReadOptions *optio
         return NULL;
     }
     classify_channels(dialect, axis, contents, sources);
+    contents->is_text = true;
     contents->is_nameless = !dialect->header;
     contents->has_runs = axis->run != NO_NAME;
     return sources;

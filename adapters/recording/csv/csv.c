@@ -114,7 +114,7 @@ static bool has_plain_rows(const Csv *csv)
     const TimeAxis *axis = &csv->axis;
     bool is_plain = dialect->delimiter != ' ' && dialect->delimiter != dialect->notation.mark &&
                     axis->run == NO_NAME && axis->fraction == NO_NAME &&
-                    axis->row_counter == NO_NAME;
+                    axis->row_counter == NO_NAME && axis->counter_mask == 0;
     for (size_t k = 0; k < csv->parser.count; k++)
         is_plain &= csv->parser.picks[k].source.elements == 0 &&
                     csv->parser.picks[k].source.own_time == NO_NAME;

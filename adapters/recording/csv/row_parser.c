@@ -40,6 +40,16 @@ static Timestamp carry_days(RowParser *parser, Timestamp timestamp, const FileRo
     return timestamp;
 }
 
+/* As on a live stream, a step forward of up to an eighth of the range may wrap round. */
+static double unwrap_count(RowParser *parser, double count, const FileRow *row)
+{
+    uint64_t mask = parser->axis->counter_mask,
+             forward = ((uint64_t)(int64_t)count - (uint64_t)parser->counter) & mask;
+    parser->counter = !row->begins_run && forward <= mask / 8 ? parser->counter + (int64_t)forward
+                                                              : (int64_t)count;
+    return (double)parser->counter;
+}
+
 static bool timestamp_in(const RowParser *parser, size_t column, CsvCell *cell)
 {
     *cell = cell_at(parser, column);
@@ -106,6 +116,10 @@ static bool read_timestamp(RowParser *parser, FileRow *row, Problem *problem)
     CsvCell cell = cell_at(parser, column);
     if (axis->time == NO_NAME && cell.kind == CELL_NUMBER && isfinite(cell.value)) {
         row->timestamp = time_axis_period_timestamp(axis, cell.value);
+        return true;
+    }
+    if (axis->counter_mask != 0 && cell.kind == CELL_NUMBER && fabs(cell.value) < 0x1p53) {
+        row->timestamp = timestamp_of_number(unwrap_count(parser, cell.value, row), axis->unit);
         return true;
     }
     if (cell.kind == CELL_AMBIGUOUS)

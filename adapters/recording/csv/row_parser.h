@@ -21,8 +21,9 @@ typedef struct {
     const TimeAxis *axis;
     CsvPick *picks;
     size_t count;
-    RunLabel run; /* of the previous row */
-    int64_t days; /* the number of midnights passed, if the time is a time of day */
+    RunLabel run;    /* of the previous row */
+    int64_t days;    /* the number of midnights passed, if the time is a time of day */
+    int64_t counter; /* of the previous row, unwrapped, if the time is a count that wraps round */
 } RowParser;
 
 /* Whether the record has a timestamp. In a file with no time column, any data will do. */

@@ -232,7 +232,7 @@ static bool looks_like_spreadsheet_dates(const CsvColumn *column)
 
 static TimeUnit choose_unit(const AxisSearch *search, const CsvColumn *column)
 {
-    TimeUnit unit = search->request.unit, stream_unit = search->request.options->stream_unit;
+    TimeUnit unit = search->request.unit, stream_unit = search->request.options->stream_time.unit;
     if (unit.per_second != 0 || read_stated_unit(column, &unit))
         return unit;
     Text stated;
@@ -277,6 +277,11 @@ static bool use_column(TimeAxis *axis, const AxisSearch *search, Problem *proble
     axis->time_of_day = has_time_of_day_after(dialect, axis->time) ? axis->time + 1 : NO_NAME;
     size_t after = axis->time + 1 + (axis->time_of_day != NO_NAME);
     axis->fraction = has_fraction_at(dialect, after, &axis->fraction_unit) ? after : NO_NAME;
+    if (search->request.nanoseconds != NO_NAME) {
+        axis->fraction = search->request.nanoseconds;
+        axis->fraction_unit = (TimeUnit){NANOSECONDS_PER_SECOND, 1};
+    }
+    axis->counter_mask = search->request.counter_mask;
     bool has_dates = column->times > column->numbers;
     axis->unit = has_dates ? ONE_SECOND : choose_unit(search, column);
     contents_set_time(search->contents, label_of(search, column).text,
@@ -291,11 +296,11 @@ static bool use_column(TimeAxis *axis, const AxisSearch *search, Problem *proble
                 search->contents->file, dialect->data_line, column->name);
 }
 
-static bool use_period(TimeAxis *axis, const AxisSearch *search, Problem *problem)
+/* `given` is 0 if the period is to come from a setting in the file. */
+static bool use_period(TimeAxis *axis, const AxisSearch *search, double given, Problem *problem)
 {
     const RowSpacing *spacing = &search->dialect->spacing;
     const CsvColumn *first = &search->dialect->columns[search->first];
-    double given = search->request.options->period;
     axis->period = given > 0 ? given : spacing->period;
     axis->start = given > 0 ? 0 : spacing->start;
     if (given == 0 && column_is_counter(first) && !is_other_quantity(first) && first->first <= 1 &&
@@ -319,6 +324,31 @@ static bool is_skipped(const CsvColumn *column, const CsvDialect *dialect)
     return column->is_setting || (!dialect->header && column_filled(column) == 0);
 }
 
+/* Whether the file has a time that is more than a guess. Any rising signal could be taken for one,
+ * so a first column with an unhelpful name must also keep the pace of the stream's period. */
+static bool has_own_time(const AxisSearch *search, double period)
+{
+    const CsvDialect *dialect = search->dialect;
+    const CsvColumn *first = &dialect->columns[search->first];
+    if (dialect->spacing.period > 0 || find_named_time(search) != NO_NAME ||
+        find_candidates(search, is_hinted_time, NO_NAME).count > 0)
+        return true;
+    double seconds = period * (double)(dialect->rows - 1);
+    return dialect->column_count > 1 && advances(search, search->first) &&
+           !column_is_counter(first) &&
+           (!dialect->header || fabs(first->last - first->first - seconds) < seconds / 20);
+}
+
+/* A live stream that sends no timestamps gets its period, unless its recorder has added some. */
+static double given_period(const AxisSearch *search)
+{
+    const ReadOptions *options = search->request.options;
+    const StreamTime *stream = &options->stream_time;
+    if (options->period > 0 || options->time || stream->field || stream->period == 0)
+        return options->period;
+    return has_own_time(search, stream->period) ? 0 : stream->period;
+}
+
 bool time_axis_find(TimeAxis *axis, CsvDialect *dialect, TimeAxisRequest request,
                     Contents *contents, Problem *problem)
 {
@@ -327,7 +357,8 @@ bool time_axis_find(TimeAxis *axis, CsvDialect *dialect, TimeAxisRequest request
            (search.first == request.run || is_skipped(&dialect->columns[search.first], dialect)))
         search.first++;
     *axis = (TimeAxis){request.named, NO_NAME, NO_NAME, NO_NAME, .run = request.run};
-    if (request.options->period > 0)
+    double period = given_period(&search);
+    if (period > 0)
         axis->time = NO_NAME;
     else if (dialect->column_count == 1 && dialect->spacing.period == 0)
         return FAIL(
@@ -338,7 +369,7 @@ bool time_axis_find(TimeAxis *axis, CsvDialect *dialect, TimeAxisRequest request
              !guess_time(&search, &axis->time, problem))
         return false;
     return axis->time != NO_NAME ? use_column(axis, &search, problem)
-                                 : use_period(axis, &search, problem);
+                                 : use_period(axis, &search, period, problem);
 }
 
 Timestamp time_axis_number_timestamp(const TimeAxis *axis, Text text, double value)

@@ -17,7 +17,8 @@ typedef struct {
     size_t row_counter; /* counts the periods, in a file with no time column */
     size_t run;
     TimeUnit unit, fraction_unit;
-    double period, start; /* in seconds */
+    double period, start;  /* in seconds */
+    uint64_t counter_mask; /* the bits of `time`, if it is a count that wraps round; or 0 */
 } TimeAxis;
 
 /* What the options ask for. Each column may be NO_NAME. */
@@ -26,7 +27,9 @@ typedef struct {
     size_t named;     /* the column that must be the time */
     size_t preferred; /* a column to favour when the time is guessed */
     size_t run;
-    TimeUnit unit; /* zero unless the options give one */
+    size_t nanoseconds;    /* goes with whole seconds in the named column */
+    TimeUnit unit;         /* zero unless the options give one */
+    uint64_t counter_mask; /* as in TimeAxis */
 } TimeAxisRequest;
 
 /* Chooses the axis. It also sets the dialect's order of dates, and records the choice and any

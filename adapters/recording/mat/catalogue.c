@@ -14,10 +14,27 @@ void catalogue_free(MatCatalogue *catalogue)
     *catalogue = (MatCatalogue){0};
 }
 
+/* Arrays seldom state a unit, and a simulation's are in seconds whatever the rig sends. So a unit
+ * smaller than a second applies only to timestamps that are at least 1 apart. */
+static bool fits_stream_unit(MatCatalogue *catalogue, MatSlice slice)
+{
+    if (catalogue->options->stream_time.unit.per_second <= 1 || slice.count == 0)
+        return false;
+    double *times = catalogue_numbers(catalogue, slice);
+    bool fits = times && times[slice.count - 1] - times[0] >= (double)(slice.count - 1);
+    free(times);
+    return fits;
+}
+
 MatTimeBase catalogue_time_base(MatCatalogue *catalogue, MatSlice slice, const char *name,
                                 const char *unit)
 {
-    MatTimeBase time_base = {slice, catalogue->options->unit};
+    const ReadOptions *options = catalogue->options;
+    const StreamTime *stream = &options->stream_time;
+    MatTimeBase time_base = {slice, options->unit};
+    if (!options->time && stream->field && strcmp(name, stream->field) == 0 &&
+        (stream->period > 0 || (unit[0] == '\0' && fits_stream_unit(catalogue, slice))))
+        time_base.unit = read_options_field_unit(options);
     if (time_base.unit.per_second == 0 && !time_unit_read(text_of(unit), &time_base.unit) &&
         !(name_time_hint(name, NULL) != TIME_HINT_NONE && name_time_unit(name, &time_base.unit)))
         time_base.unit = ONE_SECOND;

@@ -63,7 +63,7 @@ static bool is_called_time(const TimeSearch *search, const MatVariable *vector)
     const ReadOptions *options = search->catalogue->options;
     TimeHint hint = name_time_hint(vector->name, NULL);
     if (hint == TIME_HINT_CLEAR || strcmp(vector->name, "t") == 0 ||
-        has_name(search, vector, options->stream_time))
+        (has_name(search, vector, options->stream_time.field) && !options->stream_time.nanoseconds))
         return true;
     const MatVariable *owner =
         variable_field(search->scope, text_excerpt(stem_of(vector->name)).text);

@@ -79,26 +79,35 @@ bool request_derive(const FileRequest *request, const Contents *contents, Stream
     return is_valid;
 }
 
+static StreamTime stream_time_of(const Encoding *encoding)
+{
+    const TimestampRule *rule = &encoding->time;
+    bool is_default =
+        rule->kind == TIMESTAMP_FIELD && strcmp(rule->field, "t") == 0 && encoding->per_second == 1;
+    const PackedField *counter = rule->kind == TIMESTAMP_COUNTER && rule->field
+                                     ? layout_find(&encoding->layout, rule->field)
+                                     : NULL;
+    bool wraps = counter && counter->type->kind != FIELD_FLOAT && counter->type->size < 8;
+    return (StreamTime){is_default ? NULL : rule->field, rule->nanoseconds,
+                        .unit = {encoding->per_second, 1}, .period = rule->period,
+                        .counter_mask = wraps ? UINT64_MAX >> (64 - 8 * counter->type->size) : 0};
+}
+
 ReadOptions request_read_options(const FileRequest *request, const StreamConfig *stream)
 {
     const Encoding *encoding = &stream->encoding;
-    const TimestampRule *rule = &encoding->time;
-    bool is_default = rule->field && strcmp(rule->field, "t") == 0 && encoding->per_second == 1;
     ReadOptions options = {.time = request->time,
                            .unit = request->unit,
-                           .stream_time =
-                               rule->kind == TIMESTAMP_FIELD && !is_default ? rule->field : NULL,
-                           .stream_unit = {encoding->per_second, 1},
+                           .stream_time = stream_time_of(encoding),
                            .period = request->period,
                            .run = encoding->run,
+                           .is_for_file = !stream->endpoint.transport,
                            .skips_nan = encoding->skips_nan,
                            .text = stream->text};
-    /* A `file` stream's keys can only describe that file, so its unit and period are not just
-     * hints. */
+    /* Keys that can only describe this file are not just hints. */
     if (stream->file && options.unit.per_second == 0 && encoding->per_second != 1)
-        options.unit = options.stream_unit;
-    if (stream->file && options.period == 0 && !options.time && rule->kind == TIMESTAMP_COUNTER &&
-        !rule->field)
-        options.period = rule->period;
+        options.unit = options.stream_time.unit;
+    if (options.is_for_file && options.period == 0 && !options.time && !options.stream_time.field)
+        options.period = options.stream_time.period;
     return options;
 }
