@@ -122,6 +122,11 @@ bool file_reader_can_be_reopened(const FileReader *reader)
     return file_input_can_be_reopened(reader->input);
 }
 
+void file_reader_warn(FileReader *reader, const char *warning)
+{
+    contents_warn(&reader->contents, "%s", warning);
+}
+
 void file_reader_log_warnings(FileReader *reader)
 {
     contents_log_warnings(&reader->contents, &reader->logged);

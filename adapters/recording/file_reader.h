@@ -31,6 +31,9 @@ bool file_reader_can_be_reopened(const FileReader *reader);
  * contents. */
 bool file_reader_rewind(FileReader *reader, Problem *problem);
 
+/* Adds a warning that the caller has found in the rows. */
+void file_reader_warn(FileReader *reader, const char *warning);
+
 /* Logs the warnings that have not been logged yet. */
 void file_reader_log_warnings(FileReader *reader);
 

@@ -32,6 +32,7 @@ typedef struct {
     StreamTime stream_time;   /* `time` and `period` take precedence */
     double period;            /* seconds between rows, if the file has no time channel */
     const char *run;          /* the column that names each row's run, if the file has it */
+    const char *seq;          /* the column with each row's sequence number, if the file has it */
     bool is_for_file; /* the stream has no live source, so the file should have its fields */
     bool skips_nan;   /* a NaN means "not sampled" */
     TextLayout text;

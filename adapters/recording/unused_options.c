@@ -67,6 +67,13 @@ static void warn_of_run(const ReadOptions *options, Contents *contents)
                       options->run);
 }
 
+static void warn_of_seq(const ReadOptions *options, Contents *contents)
+{
+    if (options->is_for_file && options->seq && strcmp(options->seq, "seq") != 0 &&
+        contents_find(contents, options->seq) == NO_NAME)
+        contents_warn(contents, "it has no column \"%s\" for `seq`", options->seq);
+}
+
 static void warn_of_layout(const TextLayout *text, Contents *contents)
 {
     if (!contents->is_text && (text->separator || text->decimal || text->header_row ||
@@ -79,6 +86,7 @@ bool unused_options_report(const ReadOptions *options, Contents *contents, Probl
 {
     warn_of_time_options(options, contents);
     warn_of_run(options, contents);
+    warn_of_seq(options, contents);
     warn_of_layout(&options->text, contents);
     return report_stream_time(options, contents, problem);
 }

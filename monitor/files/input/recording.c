@@ -3,6 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/model/archive.h"
 #include "monitor/timeline/trigger.h"
+#include "seq_tracker.h"
 
 enum { MAX_LOADED_ROWS = 20000000, MAX_LOADED_NUMBERS = 500000000, MAX_LOADED_RUNS = 1000000 };
 
@@ -20,12 +21,29 @@ struct Recording {
     double time;
     FileRow row;
 
+    size_t seq_channel; /* or NO_NAME */
+    size_t seq_column;  /* in the reader's rows; past the recording's width unless it is a signal */
+    SeqTracker seq_tracker;
+    Gap loss;
+    bool has_loss;     /* the loss comes just before the row that is being added */
+    bool has_warned;   /* of a loss */
+    double added_time; /* of the last row that was added; kept only if there is a seq */
+
     RowBlock whole; /* all rows, once the recording is loaded */
     BadRow bad_row;
 
     const Contents *contents; /* only if there is no reader */
     size_t logged;
 };
+
+static size_t find_seq(const Contents *contents, const char *name)
+{
+    size_t index = name ? contents_find(contents, name) : NO_NAME;
+    return index != NO_NAME && channel_can_be_read(&contents->channels[index]) &&
+                   contents->channels[index].holds == HOLDS_NUMBERS
+               ? index
+               : NO_NAME;
+}
 
 Recording *recording_open(const char *path, const ReadOptions *options, const StreamConfig *stream,
                           Problem *problem)
@@ -37,14 +55,15 @@ Recording *recording_open(const char *path, const ReadOptions *options, const St
     Recording *recording = allocate(1, sizeof *recording);
     *recording = (Recording){
         reader, stream, .base = {.from_first = stream->from_first, .offset = stream->time_offset},
-        .bad_row.time = NAN};
+        .seq_channel = find_seq(file_reader_contents(reader), options->seq), .bad_row.time = NAN};
     return recording;
 }
 
 Recording *recording_create(const Contents *contents, const StreamConfig *stream)
 {
     Recording *recording = allocate(1, sizeof *recording);
-    *recording = (Recording){.stream = stream, .bad_row.time = NAN, .contents = contents};
+    *recording = (Recording){
+        .stream = stream, .seq_channel = NO_NAME, .bad_row.time = NAN, .contents = contents};
     recording->filled = &recording->whole;
     return recording;
 }
@@ -99,12 +118,26 @@ bool recording_select(Recording *recording, const ChannelPick *picks, size_t cou
                       Problem *problem)
 {
     recording->whole.table.signals = count;
-    return !recording->reader || file_reader_select(recording->reader, picks, count, problem);
+    if (recording->seq_channel == NO_NAME)
+        return !recording->reader || file_reader_select(recording->reader, picks, count, problem);
+    ChannelPick *all = allocate(count + 1, sizeof *all);
+    all[count] = (ChannelPick){.channel = recording->seq_channel};
+    recording->seq_column = count;
+    for (size_t k = 0; k < count; k++) {
+        all[k] = picks[k];
+        recording->seq_column =
+            picks[k].channel == recording->seq_channel ? k : recording->seq_column;
+    }
+    bool is_selected = file_reader_select(recording->reader, all,
+                                          count + (recording->seq_column == count), problem);
+    free(all);
+    return is_selected;
 }
 
 bool recording_rewind(Recording *recording, Problem *problem)
 {
     recording->run = (RecordedRun){0};
+    recording->has_warned &= recording_is_loaded(recording);
     if (recording->trigger)
         trigger_reset(recording->trigger);
     return recording_is_loaded(recording) || file_reader_rewind(recording->reader, problem);
@@ -142,9 +175,24 @@ static void note_bad_row(Recording *recording, double time, const double *values
     }
 }
 
+/* A trigger may have shifted the times since the loss was found, so they are taken from the rows.
+ */
+static void add_any_loss(Recording *recording, double time)
+{
+    if (recording->has_loss && !isnan(recording->added_time)) {
+        recording->loss.from = recording->added_time;
+        recording->loss.until = time;
+        recording->is_full |= !row_block_add_loss(recording->filled, &recording->loss);
+    }
+    recording->has_loss = false;
+    recording->added_time = time;
+}
+
 static inline void add_row(Recording *recording, double time, const double *values)
 {
     RowBlock *block = recording->filled;
+    if (recording->seq_channel != NO_NAME)
+        add_any_loss(recording, time);
     if (!row_block_add(block, &recording->run, time, values))
         recording->is_full = true;
     else if (block->lines)
@@ -182,8 +230,43 @@ static void begin_run(Recording *recording)
         recording->run.start.label = *row->run;
     recording->run.number++;
     recording->time = -INFINITY;
+    recording->seq_tracker = seq_tracker_start();
+    recording->added_time = NAN;
     if (trigger)
         trigger_begin_run(trigger, &recording->run.start);
+}
+
+static void warn_of_loss(Recording *recording)
+{
+    Problem warning;
+    problem_set(
+        &warning,
+        "its \"%s\" shows that samples are missing, first after t=%.14g; set `seq: none` if "
+        "that column does not count samples",
+        recording_contents(recording)->channels[recording->seq_channel].name,
+        recording->base.epoch + recording->loss.from);
+    file_reader_warn(recording->reader, warning.text);
+    recording->has_warned = true;
+}
+
+static void follow_seq(Recording *recording, double time)
+{
+    const double *values = recording->row.values;
+    bool is_complete = true;
+    for (size_t k = 0; k < recording_width(recording); k++)
+        is_complete &= !is_absent(values[k]);
+    Gap *loss = &recording->loss;
+    /* A step above `max_gap` is found later, whatever its cause. */
+    recording->has_loss = seq_tracker_take(&recording->seq_tracker, values[recording->seq_column],
+                                           time, is_complete, loss) &&
+                          !stream_is_gap(recording->stream, loss->until - loss->from);
+    if (!recording->has_loss)
+        return;
+    loss->is_allowed = !isnan(recording->stream->max_gap);
+    if (!loss->is_allowed && !recording->has_warned)
+        warn_of_loss(recording);
+    if (recording->trigger)
+        trigger_add_gap(recording->trigger, loss);
 }
 
 static bool take_row(Recording *recording, Problem *problem)
@@ -197,6 +280,8 @@ static bool take_row(Recording *recording, Problem *problem)
                     recording_name(recording), line_suffix(row->line).text);
     /* The timestamps are in order, and converting them to seconds must not undo that. */
     recording->time = time = time > before ? time : before;
+    if (recording->seq_channel != NO_NAME)
+        follow_seq(recording, time);
     if (!recording->trigger) {
         add_row(recording, time, row->values);
         return true;
@@ -234,7 +319,7 @@ void recording_read_block(Recording *recording, RowBlock *block, Problem *proble
     size_t max_count = rows_per_block(recording);
     Trace *table = &block->table;
     table->signals = recording_width(recording);
-    table->count = block->run_count = 0;
+    table->count = block->run_count = block->loss_count = 0;
     block->lines = reallocate(block->lines, max_count + ROWS_AT_TRIGGER + 2, sizeof *block->lines);
     block->next = NULL;
     bool is_pipe = !recording_can_be_reopened(recording);
@@ -346,6 +431,11 @@ void recording_shift(Recording *recording, double seconds)
     const Trace *table = &recording->whole.table;
     for (size_t row = 0; row < table->count; row++)
         table->times[row] = rounded_time_since(table->times[row], -seconds);
+    for (size_t k = 0; k < recording->whole.loss_count; k++) {
+        RecordedLoss *loss = &recording->whole.losses[k];
+        loss->gap.from = table->times[loss->row - 1];
+        loss->gap.until = table->times[loss->row];
+    }
 }
 
 bool recording_require_one_run(const Recording *recording, Problem *problem)

@@ -101,6 +101,7 @@ ReadOptions request_read_options(const FileRequest *request, const StreamConfig 
                            .stream_time = stream_time_of(encoding),
                            .period = request->period,
                            .run = encoding->run,
+                           .seq = encoding->seq,
                            .is_for_file = !stream->endpoint.transport,
                            .skips_nan = encoding->skips_nan,
                            .text = stream->text};

@@ -13,6 +13,20 @@ bool row_block_add(RowBlock *block, const RecordedRun *run, double time, const d
     return trace_add(&block->table, time, values);
 }
 
+bool row_block_add_loss(RowBlock *block, const Gap *gap)
+{
+    enum { LOSSES_AT_ONCE = 1024 };
+    if (block->loss_count % LOSSES_AT_ONCE == 0) {
+        RecordedLoss *losses =
+            realloc(block->losses, (block->loss_count + LOSSES_AT_ONCE) * sizeof *losses);
+        if (!losses)
+            return false;
+        block->losses = losses;
+    }
+    block->losses[block->loss_count++] = (RecordedLoss){block->table.count, *gap};
+    return true;
+}
+
 bool row_block_copy(RowBlock *block, const RowBlock *source, size_t first_row)
 {
     const Trace *table = &source->table;
@@ -39,6 +53,7 @@ void row_block_free(RowBlock *block)
 {
     trace_free(&block->table);
     free(block->lines);
+    free(block->losses);
     free(block->runs);
 }
 

@@ -14,11 +14,19 @@ typedef struct {
     size_t first_row;
 } RecordedRun;
 
+/* Samples that the file's sequence numbers show to be missing. */
+typedef struct {
+    size_t row; /* the one that follows them */
+    Gap gap;
+} RecordedLoss;
+
 typedef struct RowBlock {
     Trace table;       /* times count from their run's epoch */
     size_t *lines;     /* each row's line in the file; null if those are not kept */
     RecordedRun *runs; /* the first may have begun in an earlier block */
     size_t run_count;
+    RecordedLoss *losses;
+    size_t loss_count;
     ReadResult after;            /* what follows the last row */
     const struct RowBlock *next; /* null until the next block has been read */
 } RowBlock;
@@ -26,7 +34,11 @@ typedef struct RowBlock {
 /* Returns false without memory. */
 bool row_block_add(RowBlock *block, const RecordedRun *run, double time, const double *values);
 
-/* Replaces the block's rows by the source's, from `first_row` on. Returns false without memory. */
+/* Notes a loss before the row that is added next. Returns false without memory. */
+bool row_block_add_loss(RowBlock *block, const Gap *gap);
+
+/* Replaces the block's rows by the source's, from `first_row` on, without their losses. Returns
+ * false without memory. */
 bool row_block_copy(RowBlock *block, const RowBlock *source, size_t first_row);
 void row_block_free(RowBlock *block);
 
@@ -40,6 +52,7 @@ typedef struct {
     const RowBlock *block;
     const RecordedRun *run;
     size_t row, run_end; /* indices in the block */
+    size_t loss;         /* the index of the block's next loss */
     size_t last_line;    /* the last line of the blocks before */
 } RowCursor;
 
@@ -51,6 +64,15 @@ bool row_cursor_advance(RowCursor *cursor);
 static inline bool row_cursor_has_row(RowCursor *cursor)
 {
     return cursor->row < cursor->run_end || row_cursor_advance(cursor);
+}
+
+/* Returns the gap just before the cursor's row, or null. Call it once for every row. */
+static inline const Gap *row_cursor_take_loss(RowCursor *cursor)
+{
+    const RowBlock *block = cursor->block;
+    return cursor->loss < block->loss_count && block->losses[cursor->loss].row == cursor->row
+               ? &block->losses[cursor->loss++].gap
+               : NULL;
 }
 
 /* The line of the cursor's row, or of the last row if the cursor is at the end. It is 0 if

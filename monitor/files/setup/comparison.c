@@ -67,6 +67,9 @@ static bool prepare(Comparison *comparison, const Request *request, Problem *pro
     if (request_has_config(request) && !config_load(&comparison->config, request->configs.items,
                                                     request->configs.count, CONFIG_FILES, problem))
         return false;
+    /* Without a config, nothing says that a column called seq counts samples. */
+    for (size_t side = 0; side < 2 && !request_has_config(request); side++)
+        stream_config_set(&comparison->config.streams[side], "seq", "", "none", problem);
     SignalSet ignored = {0};
     bool is_chosen = open_recordings(comparison, request, problem) &&
                      file_pair_prepare(&comparison->files, problem) &&
