@@ -165,7 +165,7 @@ void contents_set_time_channels(Contents *contents, const Names *names, const Na
                       options->time);
 }
 
-size_t contents_find(const Contents *contents, const char *name)
+static size_t find_alike(const Contents *contents, const char *name)
 {
     size_t exact = names_find(&contents->names, text_of(name));
     if (exact != NO_NAME)
@@ -186,6 +186,44 @@ size_t contents_find(const Contents *contents, const char *name)
     }
     size_t match = counts[0] == 0;
     return counts[match] == 1 ? found[match] : NO_NAME;
+}
+
+/* Returns the length of the array's name in a name such as y.0.1, or the whole length. */
+static size_t array_name_size(const char *name)
+{
+    size_t size = strlen(name);
+    for (size_t at = size; at-- > 1 && (is_digit(name[at]) || (name[at] == '.' && at + 1 < size));)
+        size = name[at] == '.' ? at : size;
+    return size;
+}
+
+/* Spells the indices, which count from 0, as a file whose first element is `first` does. */
+static size_t find_element(const Contents *contents, Text array, const char *indices,
+                           unsigned long first, const char *separator)
+{
+    Buffer name = {0};
+    buffer_add(&name, array.data, array.size);
+    for (char *at = (char *)indices; *at == '.';) {
+        const char *before = at == indices ? "[" : separator;
+        buffer_print(&name, "%s%lu", before, first + strtoul(at + 1, &at, 10));
+    }
+    buffer_add_text(&name, "]");
+    size_t channel = names_find(&contents->names, text_of(name.data));
+    buffer_free(&name);
+    return channel;
+}
+
+size_t contents_find(const Contents *contents, const char *name)
+{
+    size_t channel = find_alike(contents, name);
+    Text array = {name, channel == NO_NAME ? array_name_size(name) : 0};
+    if (channel != NO_NAME || name[array.size] == '\0')
+        return channel;
+    /* MDF counts elements from 0, and MATLAB and FMI from 1. */
+    bool is_from_zero = find_element(contents, array, ".0", 0, "") != NO_NAME ||
+                        find_element(contents, array, ".0.0", 0, "][") != NO_NAME;
+    return find_element(contents, array, name + array.size, !is_from_zero,
+                        is_from_zero ? "][" : ",");
 }
 
 Names contents_signals(const Contents *contents)

@@ -36,6 +36,7 @@ typedef struct {
     ChannelHolds holds;
     bool has_unit_in_cells; /* its values are written with a unit, as in "3.3 V" */
     bool has_codes;         /* its states are names for numbers, and it can be read as either */
+    bool is_switch; /* its states are words such as ON and OFF, which can also be read as 1 and 0 */
     bool is_internal; /* a model's variable that is not an output; leaving it out is no loss */
     char *why;        /* why it is left out; null for a signal or an axis */
     /* The previous channel whose name differs only in case, spaces, underscores or unit; or
@@ -87,6 +88,7 @@ PRINTF_LIKE(2, 3) void contents_warn(Contents *contents, const char *format, ...
 void contents_log_warnings(const Contents *contents, size_t *logged);
 
 /* Returns the index of the channel with this name, or else of the only one whose name is alike.
+ * An array's element is also found by a live stream's name for it, in which y.0 is the first.
  * Returns NO_NAME if there is none, or several are alike. */
 size_t contents_find(const Contents *contents, const char *name);
 
@@ -102,6 +104,11 @@ bool contents_require_signal(const Contents *contents, Problem *problem);
 static inline bool channel_can_be_read(const Channel *channel)
 {
     return channel->use <= USE_IF_NAMED;
+}
+
+static inline bool channel_has_two_forms(const Channel *channel)
+{
+    return channel->has_codes || channel->is_switch;
 }
 
 static inline bool channel_has_states(const Channel *channel)

@@ -33,7 +33,8 @@ typedef struct {
     bool (*recognises)(Text start); /* null for CSV, which accepts any file */
     void *(*open)(FileInput *input, const ReadOptions *options, Contents *contents,
                   Problem *problem);
-    /* Is called once, with distinct channels that can be read. The picks outlive the state. */
+    /* Is called once, with channels that can be read. Only one with two forms may be picked twice.
+     * The picks outlive the state. */
     bool (*select)(void *state, const ChannelPick *picks, size_t count, Problem *problem);
     /* Within a run, the rows' time never goes back. */
     ReadResult (*next)(void *state, FileRow *row, Problem *problem);

@@ -2,16 +2,15 @@
 
 #include "adapters/base/memory.h"
 
+static bool stream_lists(const Config *config, SkoroSide side, const char *name)
+{
+    return names_find(&config->streams[side].on_change, text_of(name)) != NO_NAME;
+}
+
 /* Whether the stream's config, or any check, says that the signal is sent on change. */
 static bool is_on_change(const Config *config, SkoroSide side, const char *name)
 {
-    bool is_found = names_find(&config->streams[side].on_change, text_of(name)) != NO_NAME;
-    for (size_t k = 0; !is_found && k < config->checks.count; k++) {
-        const CheckConfig *check = &config->checks.items[k];
-        size_t signal = names_find(&check->names, text_of(name));
-        is_found = signal != NO_NAME && check->traits[signal].on_change;
-    }
-    return is_found;
+    return stream_lists(config, side, name) || checks_declare_on_change(&config->checks, name);
 }
 
 static Derivation condition_of(const Config *config, SkoroSide side, const char *text)
@@ -23,32 +22,40 @@ static Derivation condition_of(const Config *config, SkoroSide side, const char 
     return derivation;
 }
 
-static Derivation signal_of(const Config *config, SkoroSide side, const char *name, bool on_change)
+/* One check must not change the values that another sees. So what another check declares counts
+ * only for an input that keeps its last value anyway, where it just excuses the silence. */
+static Derivation signal_of(const Config *config, SkoroSide side, const CheckConfig *check,
+                            size_t signal)
 {
-    const StreamConfig *stream = &config->streams[side];
+    const char *name = check->names.items[signal];
     Derivation derivation;
-    derivation_of_signal(&derivation, stream->derive, name, &(Problem){""});
+    derivation_of_signal(&derivation, config->streams[side].derive, name, &(Problem){""});
     for (size_t k = 0; k < derivation.count; k++) {
         DerivationInput *input = &derivation.inputs[k];
-        input->on_change =
-            on_change ||
-            (derivation.step_count > 0 ? is_on_change(config, side, input->name)
-                                       : names_find(&stream->on_change, text_of(name)) != NO_NAME);
+        input->on_change = check->traits[signal].on_change || stream_lists(config, side, name) ||
+                           stream_lists(config, side, input->name) ||
+                           check_config_declares_on_change(check, input->name) ||
+                           (check_config_holds_input(check, &derivation, k) &&
+                            checks_declare_on_change(&config->checks, input->name));
     }
     return derivation;
 }
 
 Derivation derivation_for_signal(const Config *config, SkoroSide side, const char *name)
 {
-    return signal_of(config, side, name, is_on_change(config, side, name));
+    Derivation derivation;
+    derivation_of_signal(&derivation, config->streams[side].derive, name, &(Problem){""});
+    for (size_t k = 0; k < derivation.count; k++)
+        derivation.inputs[k].on_change = is_on_change(config, side, name) ||
+                                         is_on_change(config, side, derivation.inputs[k].name);
+    return derivation;
 }
 
 CheckInputs check_inputs_of(const Config *config, const CheckConfig *check, SkoroSide side)
 {
     CheckInputs inputs = {allocate(check->names.count + 1, sizeof(Derivation)), check->names.count};
     for (size_t k = 0; k < check->names.count; k++)
-        inputs.items[k] =
-            signal_of(config, side, check->names.items[k], check->traits[k].on_change);
+        inputs.items[k] = signal_of(config, side, check, k);
     if (check->when[side])
         inputs.items[inputs.count++] = condition_of(config, side, check->when[side]);
     return inputs;

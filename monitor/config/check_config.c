@@ -12,6 +12,7 @@ CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *original, con
     check.signals = NULL;
     check.tolerance_fractions = NULL;
     check.traits = NULL;
+    json_incref(check.declared_on_change);
     for (size_t side = 0; side < 2; side++)
         check.when[side] = original->when[side] ? string_copy(original->when[side]) : NULL;
     checks->items = reallocate(checks->items, checks->count + 1, sizeof *checks->items);
@@ -43,6 +44,7 @@ void checks_free(CheckList *checks)
         free(check->signals);
         free(check->tolerance_fractions);
         free(check->traits);
+        json_decref(check->declared_on_change);
         free(check->when[0]);
         free(check->when[1]);
     }
@@ -104,6 +106,22 @@ void checks_expand(CheckList *checks)
     }
     checks_free(checks);
     *checks = expanded;
+}
+
+bool check_config_declares_on_change(const CheckConfig *check, const char *signal)
+{
+    size_t index = names_find(&check->names, text_of(signal));
+    return index != NO_NAME ? check->traits[index].on_change
+                            : json_object_get(check->declared_on_change, signal) != NULL;
+}
+
+bool checks_declare_on_change(const CheckList *checks, const char *signal)
+{
+    for (size_t k = 0; k < checks->count; k++) {
+        if (check_config_declares_on_change(&checks->items[k], signal))
+            return true;
+    }
+    return false;
 }
 
 void check_config_set_lags(CheckConfig *check, double early, double late)

@@ -7,6 +7,7 @@
 #define SKORO_CHECK_CONFIG_H
 
 #include "adapters/base/names.h"
+#include "derivation.h"
 #include "skoro/skoro.h"
 
 #define DEFAULT_CHECK_NAME "all"
@@ -28,6 +29,9 @@ typedef struct {
     double *tolerance_fractions; /* if above 0, a tolerance given as this fraction of a signal's
                                     range */
     SignalTraits *traits;
+    /* The keys are the signals that the config gave this check with `on_change`; may be null. The
+     * checks that are made from it share this, whichever signals they get. */
+    json_t *declared_on_change;
     SkoroNorm norm;
     double threshold, warn;
     double time_tolerance; /* the larger of `early` and `late`, if those are given */
@@ -71,6 +75,21 @@ void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, 
 
 /* Adds a signal of another check, with its tolerance and traits. */
 void check_config_copy_signal(CheckConfig *check, const CheckConfig *from, size_t signal);
+
+/* Whether the check's formula keeps the last value of this input, even if it is sent periodically.
+ */
+static inline bool check_config_holds_input(const CheckConfig *check, const Derivation *formula,
+                                            size_t input)
+{
+    return formula->step_count > 0 &&
+           (check->hold || formula->has_text || formula->inputs[input].is_discrete);
+}
+
+/* Whether the check says that the signal is sent on change. */
+bool check_config_declares_on_change(const CheckConfig *check, const char *signal);
+
+/* Whether any check says that the signal is sent on change. */
+bool checks_declare_on_change(const CheckList *checks, const char *signal);
 
 /* Sets how far the system may be early and late, and `time_tolerance` to match. */
 void check_config_set_lags(CheckConfig *check, double early, double late);

@@ -112,13 +112,16 @@ static bool read_signals(const ConfigReader *reader, const YamlNode *node, const
         return reader_expect(reader, node, "a map of names and tolerances, such as {speed: 0.5}");
     if (node->count > MAX_SIGNALS)
         return REFUSE(reader, node, "a check is limited to %d signals; split it", MAX_SIGNALS);
+    CheckConfig *check = field;
+    check->declared_on_change = json_object();
     for (size_t k = 0; k < node->count; k++) {
         SignalEntry tolerance = {0};
         if (!read_signal(reader, &node->children[k], &tolerance))
             return false;
-        CheckConfig *check = field;
         check_config_put(check, node->children[k].key, tolerance.signal, tolerance.fraction);
         check->traits[check->names.count - 1] = tolerance.traits;
+        if (tolerance.traits.on_change)
+            json_object_set_new(check->declared_on_change, node->children[k].key, json_true());
     }
     return true;
 }

@@ -36,6 +36,14 @@ static bool has_unit_in_cells(const CsvColumn *column)
     return column->quantities > 1 || (column->quantities == 1 && column->numbers <= 1);
 }
 
+static bool holds_switch_words(const CsvColumn *column)
+{
+    bool are_switch_words = column->words.count > 0;
+    for (size_t k = 0; k < column->words.count; k++)
+        are_switch_words &= text_is_one_of(text_of(column->words.items[k]), "on|off|yes|no");
+    return are_switch_words && holds_of(column) == HOLDS_STATES;
+}
+
 static const char *unit_of(const CsvColumn *column, Excerpt *stated)
 {
     Text unit;
@@ -69,6 +77,7 @@ static ChannelSource *add_channels(CsvDialect *dialect, Contents *contents)
             sources[contents->count] = (ChannelSource){k, element, elements, NO_NAME};
             Channel *channel = contents_add(contents, own, unit_of(column, &(Excerpt){""}));
             channel->holds = holds_of(column);
+            channel->is_switch = holds_switch_words(column);
             channel->has_unit_in_cells = has_unit_in_cells(column);
             free(own);
         }

@@ -107,8 +107,9 @@ static void *open_csv(FileInput *input, const ReadOptions *options, Contents *co
     return NULL;
 }
 
-/* Whether the file's layout and the picks allow the fast path. */
-static bool has_plain_rows(const Csv *csv)
+/* Whether the file's layout and the picks allow the fast path. It gives each cell one value, and a
+ * switch may be picked twice. */
+static bool has_plain_rows(const Csv *csv, const ChannelPick *picks)
 {
     const CsvDialect *dialect = &csv->dialect;
     const TimeAxis *axis = &csv->axis;
@@ -117,7 +118,8 @@ static bool has_plain_rows(const Csv *csv)
                     axis->row_counter == NO_NAME && axis->counter_mask == 0;
     for (size_t k = 0; k < csv->parser.count; k++)
         is_plain &= csv->parser.picks[k].source.elements == 0 &&
-                    csv->parser.picks[k].source.own_time == NO_NAME;
+                    csv->parser.picks[k].source.own_time == NO_NAME &&
+                    !csv->reader.contents->channels[picks[k].channel].is_switch;
     return is_plain;
 }
 
@@ -135,7 +137,7 @@ static bool select_channels(void *state, const ChannelPick *picks, size_t count,
             (CsvPick){csv->sources[picks[k].channel], channel->name, picks[k].as_states,
                       channel->has_unit_in_cells ? unit : NULL};
     }
-    if (!has_plain_rows(csv))
+    if (!has_plain_rows(csv, picks))
         return true;
     csv->value_indices = allocate(csv->dialect.column_count, sizeof *csv->value_indices);
     for (size_t k = 0; k < csv->dialect.column_count; k++)

@@ -41,7 +41,7 @@ void recording_log_warnings(Recording *recording);
 /* Returns the signal's channel, or NO_NAME. The name that `rename` gives it is tried first. */
 size_t recording_find_signal(const Recording *recording, const char *signal);
 
-/* Sets the channels that each row holds, in this order. Only a channel that has codes may be picked
+/* Sets the channels that each row holds, in this order. Only a channel with two forms may be picked
  * twice. */
 bool recording_select(Recording *recording, const ChannelPick *picks, size_t count,
                       Problem *problem);

@@ -140,6 +140,22 @@ bool channel_match_has_states(const FilePair *files, ChannelMatch match)
     return held >> HOLDS_MIXED & 1U || (held >> HOLDS_STATES & 1U && !(held >> HOLDS_NUMBERS & 1U));
 }
 
+/* Adds the elements such as y.0 that the reference calls y[1]. Only the first name finds both. */
+static void add_streamed_elements(const FilePair *files, Names *common)
+{
+    const Contents *contents = file_pair_contents(files, SKORO_SYSTEM);
+    for (size_t k = 0; !files->pairs_by_position && k < contents->count; k++) {
+        const char *name = contents->channels[k].name;
+        if (!strchr(name, '.'))
+            continue;
+        ChannelMatch match = channel_match_find(files, name);
+        if (channel_match_is_signal(files, match) &&
+            channel_match_find(files, channel_match_channel(files, match, SKORO_REFERENCE)->name)
+                    .channels[SKORO_SYSTEM] == NO_NAME)
+            names_add(common, text_of(name));
+    }
+}
+
 Names file_pair_common_signals(const FilePair *files)
 {
     Names common = {0};
@@ -149,6 +165,7 @@ Names file_pair_common_signals(const FilePair *files)
         if (channel_match_is_signal(files, channel_match_find(files, contents->channels[k].name)))
             names_add(&common, text_of(contents->channels[k].name));
     }
+    add_streamed_elements(files, &common);
     for (const Names *derived = files->derived; derived < files->derived + 2; derived++) {
         for (size_t k = 0; k < derived->count; k++) {
             if (channel_match_is_signal(files, channel_match_find(files, derived->items[k])))

@@ -3,12 +3,13 @@
 #include "adapters/base/memory.h"
 #include "monitor/files/input/signal_selection.h"
 
+enum { FORMS = 2 };
+
 ChannelPicks channel_picks_of(Recording *recording)
 {
-    size_t channels = recording_contents(recording)->count;
-    return (ChannelPicks){recording, allocate(channels, sizeof(ChannelPick)),
-                          allocate(channels, sizeof(bool)),
-                          .columns = allocate(channels, sizeof(size_t))};
+    size_t most = FORMS * recording_contents(recording)->count;
+    return (ChannelPicks){recording, allocate(most, sizeof(ChannelPick)),
+                          allocate(most, sizeof(bool)), .columns = allocate(most, sizeof(size_t))};
 }
 
 void channel_picks_free(ChannelPicks *picks)
@@ -20,11 +21,14 @@ void channel_picks_free(ChannelPicks *picks)
 
 static size_t column_for(ChannelPicks *picks, ChannelPick pick)
 {
-    if (picks->columns[pick.channel] == 0) {
+    const Channel *channel = &recording_contents(picks->recording)->channels[pick.channel];
+    size_t *column =
+        &picks->columns[FORMS * pick.channel + (channel_has_two_forms(channel) && pick.as_states)];
+    if (*column == 0) {
         picks->picks[picks->count++] = pick;
-        picks->columns[pick.channel] = picks->count;
+        *column = picks->count;
     }
-    return picks->columns[pick.channel] - 1;
+    return *column - 1;
 }
 
 size_t channel_picks_add_checked(ChannelPicks *picks, ChannelPick pick)

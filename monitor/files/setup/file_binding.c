@@ -3,7 +3,6 @@
 #include "adapters/base/memory.h"
 #include "adapters/os/console.h"
 #include "model_feed.h"
-#include "monitor/binding/name_columns.h"
 
 /* The single-signal checks that file_binding_split has made of one check. */
 typedef struct {
@@ -119,9 +118,6 @@ static bool bind_side(FileBinding *binding, SkoroSide side, Problem *problem)
         return false;
     if (fed)
         model_feed_warn_of_unfed(fed, &columns->unfed);
-    binding_add_name_columns(columns, fed ? &fed->model_inputs : NULL,
-                             recording_contents(picks->recording), &picks->picks);
-    picks->count = columns->width;
     if (!recording_select(picks->recording, picks->picks, picks->count, problem))
         return false;
     if (columns->trigger.step_count > 0)
