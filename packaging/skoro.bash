@@ -5,6 +5,7 @@ _skoro() {
     local program=$1 word=$2 previous=$3 choices
     case $previous in
     --norm) choices="linf l1 l2" ;;
+    --ends) choices="free pinned" ;;
     --format) choices="msgpack json packed" ;;
     --stream) choices="reference system" ;;
     --*time-unit) choices="s ms us ns min h" ;;

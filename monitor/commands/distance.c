@@ -1,6 +1,7 @@
 /* `skoro distance` computes the exact Skorokhod distance between two recordings, for each check.
  * The checks are measured in parallel, and reported in order. */
 #include "adapters/base/memory.h"
+#include "adapters/os/console.h"
 #include "adapters/recording/csv_writer.h"
 #include "file_options.h"
 #include "monitor/files/analysis/traces.h"
@@ -268,6 +269,8 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     bool is_done = request_from(arguments, &request, problem);
     if (is_done) {
         request.has_defaults = true;
+        if (has_option(arguments, "--frechet") && has_option(arguments, "--time-tolerance"))
+            log_line("warning: --time-tolerance is not used, since --frechet ignores time");
         Comparison *comparison =
             comparison_from(&request, !has_option(arguments, "--json"), problem);
         task.comparison = comparison;

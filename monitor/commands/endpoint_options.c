@@ -1,6 +1,7 @@
 #include "endpoint_options.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/os/console.h"
 #include "monitor/config/word_list.h"
 
 enum { MAX_MESSAGE = 1 << 20, MAX_SILENCE_SECONDS = 30 };
@@ -201,10 +202,14 @@ Source *source_from(const Arguments *arguments, const char *topic, Problem *prob
     Endpoint endpoint = endpoint_of_url(arguments->operands[0]);
     if (has_option(arguments, "--bind") && !endpoint.transport->binds)
         endpoint.transport = transport_counterpart(endpoint.transport);
+    if (has_option(arguments, "--bind") && endpoint.transport->publishes == PUBLISH_ON_BROKER)
+        log_line("warning: --bind is not used, since skoro connects to a broker");
     SourceOptions options = {.max_message = MAX_MESSAGE, .normal_silence = MAX_SILENCE_SECONDS};
     if (topic)
         names_add(&options.topics, text_of(topic));
     bool is_valid = endpoint_add_options(&endpoint, arguments, problem) &&
+                    (!topic || endpoint.transport->has_topics ||
+                     FAIL(problem, "%s has no topics; remove --topic", endpoint.transport->name)) &&
                     (!topic || topic_is_valid(topic, endpoint.transport->syntax, problem));
     Source *source = is_valid ? source_open(&endpoint, &options, problem) : NULL;
     names_free(&options.topics);

@@ -1,5 +1,6 @@
 /* `skoro export` writes a recording as plain CSV, row by row. For an FMU, see export_model.h. */
 #include "adapters/model/archive.h"
+#include "adapters/os/console.h"
 #include "adapters/recording/csv_writer.h"
 #include "export_model.h"
 #include "file_options.h"
@@ -55,8 +56,20 @@ static bool export(FileReader *reader, const Request *request, const StreamConfi
     return is_done;
 }
 
+static void warn_of_reading_options(const Arguments *arguments)
+{
+    for (const Option *option = READING_OPTIONS; option->name; option++) {
+        if (has_option(arguments, option->name))
+            log_line("warning: %s is not used, since no recording is read", option->name);
+    }
+    if (has_option(arguments, "--time-origin"))
+        log_line("warning: --time-origin is not used, since no recording is read");
+}
+
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
+    if (archive_is_fmu(arguments->operands[0]) && arguments->operand_count == 1)
+        warn_of_reading_options(arguments);
     if (archive_is_fmu(arguments->operands[0]))
         return export_model(arguments, problem) ? EXIT_DONE : EXIT_BAD_INPUT;
     if (arguments->operand_count == 1 && !has_option(arguments, "--until"))

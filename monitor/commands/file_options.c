@@ -4,6 +4,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/model/archive.h"
+#include "adapters/os/console.h"
 #include "monitor/files/analysis/alignment.h"
 #include "monitor/files/setup/input_report.h"
 
@@ -141,6 +142,19 @@ static ModelRequest model_request_from(const Arguments *arguments)
                           find_values(arguments, "--input", EITHER_SIDE)};
 }
 
+/* A model has no text to parse, and takes its time from the system. */
+static void warn_of_options_for_model(const Arguments *arguments)
+{
+    for (size_t k = 0; k < arguments->given_count; k++) {
+        const GivenOption *given = &arguments->given[k];
+        if (given->side == SKORO_REFERENCE &&
+            !text_is_one_of(text_of(given->name), "--derive|--max-gap") &&
+            archive_is_fmu(arguments->operands[0]))
+            log_line("warning: --reference-%s is not used, since the reference is a model",
+                     given->name + strlen("--"));
+    }
+}
+
 bool request_from(const Arguments *arguments, Request *request, Problem *problem)
 {
     static const Override CHECK_KEYS[] = {
@@ -167,6 +181,7 @@ bool request_from(const Arguments *arguments, Request *request, Problem *problem
                          .smooth = NAN,
                          .early = NAN,
                          .late = NAN};
+    warn_of_options_for_model(arguments);
     for (size_t side = 0; side < 2 && side < arguments->operand_count; side++) {
         if (!file_request_from(arguments, side, &request->files[side], problem))
             return false;

@@ -57,6 +57,16 @@ static void override(char **setting, const char *value)
     *setting = string_copy(value);
 }
 
+/* An option may supply what these keys need, so the config alone cannot tell. */
+static void warn_of_unused_keys(const Config *config)
+{
+    config_log_warnings(config);
+    if (config->http_token_file && !config->http)
+        log_line("warning: \"http_token_file\" is not used without \"http\" or --http");
+    if (config->evidence_limit != DEFAULT_EVIDENCE_LIMIT && !config->evidence)
+        log_line("warning: \"evidence_limit\" is not used without \"evidence\" or --evidence");
+}
+
 static bool load(Config *config, const Arguments *arguments, Problem *problem)
 {
     bool is_scripted = has_option(arguments, "--stdin");
@@ -67,6 +77,7 @@ static bool load(Config *config, const Arguments *arguments, Problem *problem)
     config->run_events |= is_scripted;
     override(&config->evidence, option_value(arguments, "--evidence"));
     override(&config->http, http);
+    warn_of_unused_keys(config);
     if (http && !is_host_port(http))
         return FAIL(problem, "--http: \"%s\" is not an address such as 127.0.0.1:8080", http);
     return config->cluster.name || !has_option(arguments, "--replace-checks") ||

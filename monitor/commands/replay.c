@@ -53,6 +53,8 @@ static bool choose_topic(Replay *replay, const Arguments *arguments, Problem *pr
         topic = replay->stream->topics.items[0];
     if (topic && strstr(topic, TOPIC_RIG) && !rig)
         return FAIL(problem, "the topic \"%s\" needs a rig; give --rig NAME", topic);
+    if (rig && !(topic && strstr(topic, TOPIC_RIG)))
+        log_line("warning: --rig is not used, since the topic has no " TOPIC_RIG);
     const TopicRules *rules = &TOPIC_RULES[transport->syntax];
     if (rig && rules->reserved && strchr(rig, rules->separator))
         return FAIL(problem, "on %s, a rig's name has no %s; correct --rig", rules->name,

@@ -42,6 +42,7 @@ static bool validate(Config *config, const YamlNode *root, Problem *problem)
 static bool print_config(const Config *config, const Arguments *arguments, Problem *problem)
 {
     Buffer text = {0};
+    config_log_warnings(config);
     if (!has_option(arguments, "--mappings")) {
         json_t *json = config_json(config);
         yaml_write(json, &text);

@@ -61,6 +61,8 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     bool is_broker = transport->publishes == PUBLISH_ON_BROKER;
     const TopicRules *rules = &TOPIC_RULES[transport->syntax];
     const char *prefix = option_value(arguments, "--prefix");
+    if (prefix && !is_broker)
+        log_line("warning: --prefix is not used, since %s is not a broker", transport->name);
     char *topic = is_broker ? string_print("%s%c%c", prefix ? prefix : DEFAULT_EVENT_PREFIX,
                                            rules->separator, rules->all_levels)
                             : NULL;

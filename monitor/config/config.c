@@ -2,11 +2,13 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/codec/formats.h"
+#include "adapters/os/console.h"
 #include "adapters/transport/address.h"
 #include "config_tree.h"
 #include "derivation.h"
 #include "endpoint_keys.h"
 #include "piped.h"
+#include "unused_keys.h"
 #include "values.h"
 
 static const ConfigKey PUBLISH_KEYS[] = {
@@ -51,7 +53,7 @@ void config_init(Config *config)
     *config = (Config){.rigs = {.limit = 1024, .forget_after = 600},
                        .cluster = CLUSTER_DEFAULTS,
                        .status_interval = 1,
-                       .evidence_limit = (size_t)1 << 30};
+                       .evidence_limit = DEFAULT_EVIDENCE_LIMIT};
     stream_config_init(&config->streams[0]);
     stream_config_init(&config->streams[1]);
 }
@@ -71,6 +73,7 @@ void config_free(Config *config)
     free(config->http_token_file);
     free(config->journal);
     free(config->evidence);
+    names_free(&config->warnings);
 }
 
 bool config_has_rigs(const Config *config)
@@ -246,6 +249,9 @@ static bool check_outputs(const ConfigReader *reader, const YamlNode *root, Conf
     if (publish->prefix && !topic_is_literal(publish->prefix, syntax))
         return reader_expect(reader, config_entry(node, "prefix"),
                              TOPIC_RULES[syntax].literal_text);
+    if (publish->prefix && !publish->broker.transport && !config->cluster.name)
+        config_warn(&config->warnings, config_entry(node, "prefix"),
+                    "\"prefix\" is not used, since no events go to a broker");
     if ((publish->broker.transport || config->cluster.name) && !publish->prefix)
         publish->prefix = string_copy(DEFAULT_EVENT_PREFIX);
     if (config->http && !is_host_port(config->http))
@@ -257,12 +263,29 @@ static bool check_outputs(const ConfigReader *reader, const YamlNode *root, Conf
            endpoint_check_sections(reader, node, &publish->broker, FOR_EVENT_BROKER);
 }
 
+static bool find_unused_keys(const ConfigReader *reader, const YamlNode *root, Config *config)
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        const YamlNode *node = config_entry(root, TOP_KEYS[side].name);
+        if (!node)
+            continue;
+        if (reader->use == CONFIG_LIVE)
+            unused_keys_of_source(node, &config->streams[side], &config->warnings);
+        if (!unused_keys_of_names(reader, node, config->streams, side, &config->checks,
+                                  &config->warnings))
+            return false;
+    }
+    return true;
+}
+
 static bool check_sections(const ConfigReader *reader, const YamlNode *root, Config *config)
 {
     if (config->checks.count == 0)
         return REFUSE(reader, root,
                       "there is no check; add \"checks\", such as [{name: drive, signals: {speed: "
                       "0.5}, time_tolerance: 20ms}]");
+    if (!find_unused_keys(reader, root, config))
+        return false;
     if (reader->use == CONFIG_FILES)
         return true;
     if (config->streams[SKORO_SYSTEM].may_be_piped)
@@ -301,6 +324,12 @@ bool config_load(Config *config, const char *const *paths, size_t count, ConfigU
         config_tree_read(&root, paths, count, problem) && config_read(config, &root, use, problem);
     yaml_free(&root);
     return is_valid;
+}
+
+void config_log_warnings(const Config *config)
+{
+    for (size_t k = 0; k < config->warnings.count; k++)
+        log_line("warning: %s", config->warnings.items[k]);
 }
 
 json_t *config_json(const Config *config)

@@ -10,6 +10,8 @@
 
 #define DEFAULT_EVENT_PREFIX "skoro"
 
+enum { DEFAULT_EVIDENCE_LIMIT = 1 << 30 };
+
 typedef struct {
     Endpoint socket, broker; /* either may have no transport */
     bool as_json;
@@ -33,6 +35,7 @@ typedef struct {
     char *http, *http_token_file;
     char *journal, *evidence;
     size_t evidence_limit; /* in bytes */
+    Names warnings;        /* of keys that can have no effect; each names its file and line */
 } Config;
 
 /* Sets the defaults, with no check. */
@@ -46,6 +49,8 @@ bool config_load(Config *config, const char *const *paths, size_t count, ConfigU
                  Problem *problem);
 bool config_read(Config *config, const YamlNode *root, ConfigUse use, Problem *problem);
 bool config_parse(Config *config, const char *path, Text text, ConfigUse use, Problem *problem);
+
+void config_log_warnings(const Config *config);
 
 /* Returns the config with its defaults, in a form that reads back the same. `skoro validate` prints
  * this, and a cluster stores it. */

@@ -290,6 +290,32 @@ static bool read_stream(const ConfigReader *reader, const YamlNode *node, const 
            encoding_check_layout(reader, node, &stream->encoding);
 }
 
+json_t *stream_config_changes(const StreamConfig *stream)
+{
+    StreamConfig plain;
+    stream_config_init(&plain);
+    json_t *changes = keys_write(STREAM_KEYS, stream), *defaults = keys_write(STREAM_KEYS, &plain);
+    for (void *entry = json_object_iter(defaults); entry;
+         entry = json_object_iter_next(defaults, entry)) {
+        const char *name = json_object_iter_key(entry);
+        if (json_equal(json_object_get(changes, name), json_object_iter_value(entry)))
+            json_object_del(changes, name);
+    }
+    json_decref(defaults);
+    stream_config_free(&plain);
+    return changes;
+}
+
+const char *stream_config_model_key(const StreamConfig *stream)
+{
+    json_t *changes = stream_config_changes(stream);
+    const char *found = NULL;
+    for (size_t k = COUNT_OF(MODEL_ONLY); k-- > 0;)
+        found = json_object_get(changes, MODEL_ONLY[k]) ? MODEL_ONLY[k] : found;
+    json_decref(changes);
+    return found;
+}
+
 static json_t *write_stream(const ConfigKey *key, const void *field)
 {
     (void)key;
@@ -297,16 +323,9 @@ static json_t *write_stream(const ConfigKey *key, const void *field)
     json_t *json = keys_write(STREAM_KEYS, stream);
     encoding_drop_unused_keys(&stream->encoding, json);
     /* For files, a stream may have a model's keys and leave the model to the command line. */
-    StreamConfig plain;
-    stream_config_init(&plain);
-    json_t *defaults = keys_write(STREAM_KEYS, &plain);
-    for (size_t k = 0; !stream->model.path && k < COUNT_OF(MODEL_ONLY); k++) {
-        if (json_equal(json_object_get(json, MODEL_ONLY[k]),
-                       json_object_get(defaults, MODEL_ONLY[k])))
-            json_object_del(json, MODEL_ONLY[k]);
-    }
-    json_decref(defaults);
-    stream_config_free(&plain);
+    bool is_model = stream->model.path || stream_config_model_key(stream);
+    for (size_t k = 0; !is_model && k < COUNT_OF(MODEL_ONLY); k++)
+        json_object_del(json, MODEL_ONLY[k]);
     return json;
 }
 

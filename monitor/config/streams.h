@@ -36,6 +36,12 @@ void stream_config_free(StreamConfig *stream);
 bool stream_config_set(StreamConfig *stream, const char *key, const char *option, const char *text,
                        Problem *problem);
 
+/* Returns the keys whose values differ from their defaults, as they are printed. */
+json_t *stream_config_changes(const StreamConfig *stream);
+
+/* Returns a key that only a model uses and that differs from its default; or null. */
+const char *stream_config_model_key(const StreamConfig *stream);
+
 /* Adds a formula to `derive`, for a command-line option. */
 bool stream_config_derive(StreamConfig *stream, const char *name, const char *formula,
                           Problem *problem);

@@ -2,7 +2,10 @@
 
 #include <stdlib.h>
 
+#include "adapters/base/memory.h"
 #include "adapters/model/archive.h"
+#include "adapters/recording/name_hints.h"
+#include "monitor/config/unused_keys.h"
 
 static bool override_keys(const Overrides *overrides, StreamConfig *stream, Problem *problem)
 {
@@ -47,6 +50,41 @@ bool request_model(const Request *request, StreamConfig *reference, Problem *pro
            put_all(asked->inputs, &model->inputs, "--input NAME=SIGNAL", problem);
 }
 
+Text derived_name(const char *typed)
+{
+    return text_trim((Text){typed, strcspn(typed, "=")});
+}
+
+static bool request_derives(const FileRequest *request, const char *name)
+{
+    const OptionValues lists[] = {request->derived, request->own_derived};
+    for (size_t list = 0; list < COUNT_OF(lists); list++) {
+        for (size_t k = 0; k < lists[list].count; k++) {
+            if (text_equals(derived_name(lists[list].items[k]), name))
+                return true;
+        }
+    }
+    return false;
+}
+
+bool request_refuse_time_formula(const FileRequest *request, const Contents *contents,
+                                 const StreamConfig *stream, Problem *problem)
+{
+    const char *name = contents ? contents->time_column : request->time;
+    /* If the time was only guessed, a formula for t was meant to take its place. */
+    if (name && !request->time && name_time_hint(name, NULL) == TIME_HINT_NONE &&
+        request_derives(request, "t"))
+        name = "t";
+    if (!name ||
+        !(request_derives(request, name) || (!contents && json_text_at(stream->derive, name))))
+        return true;
+    return FAIL(problem,
+                "%s: " NO_FORMULA_FOR_TIME
+                " \"%s\"; name its column with --time, and scale it with "
+                "--time-unit, which also takes a period such as 10ms",
+                request->path, name);
+}
+
 /* Adds NAME=FORMULA unless the file has a channel NAME. With null contents, it is always added. */
 static bool derive(const char *typed, const Contents *contents, StreamConfig *stream,
                    Problem *problem)
@@ -55,7 +93,7 @@ static bool derive(const char *typed, const Contents *contents, StreamConfig *st
     if (!equals || equals == typed || equals[1] == '=')
         return FAIL(problem, "--derive must be NAME=FORMULA, such as power=volts*amps, not \"%s\"",
                     typed);
-    char *name = text_copy(text_trim((Text){typed, (size_t)(equals - typed)}));
+    char *name = text_copy(derived_name(typed));
     bool is_there = contents && !json_text_at(stream->derive, name) &&
                     contents_find(contents, stream_name_for(stream, name)) != NO_NAME;
     /* A formula that this file does not need is still parsed, so that a mistake in it is reported.

@@ -67,6 +67,14 @@ bool request_override(const FileRequest *request, StreamConfig *stream, Problem 
  * model that the config has. */
 bool request_model(const Request *request, StreamConfig *reference, Problem *problem);
 
+/* Fails if a formula is meant to give the file's time. Call it before the file is opened, and again
+ * with its contents. */
+bool request_refuse_time_formula(const FileRequest *request, const Contents *contents,
+                                 const StreamConfig *stream, Problem *problem);
+
+/* Returns the NAME of NAME=FORMULA, or all of a text that has no `=`. */
+Text derived_name(const char *typed);
+
 /* Adds the request's formulas for this file to the stream. */
 bool request_derive(const FileRequest *request, const Contents *contents, StreamConfig *stream,
                     Problem *problem);

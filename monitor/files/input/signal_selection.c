@@ -26,6 +26,15 @@ static bool matches(const char *pattern, const char *name)
     return pattern[strspn(pattern, "*")] == '\0';
 }
 
+bool name_matches_any(const char *pattern, const Names *names)
+{
+    for (size_t k = 0; k < names->count; k++) {
+        if (strcmp(pattern, names->items[k]) != 0 && matches(pattern, names->items[k]))
+            return true;
+    }
+    return false;
+}
+
 static bool add_matches(const char *pattern, const Names *known, Names *names)
 {
     bool has_any = false;
@@ -125,6 +134,9 @@ bool signal_selection_choose(SignalSelection *selection, const Contents *content
         size_t channel = contents_find(contents, unwanted.items[k]);
         if (channel != NO_NAME)
             is_skipped[channel] = true;
+        else
+            log_line("warning: %s: --ignore names \"%s\", which it does not have", contents->file,
+                     unwanted.items[k]);
     }
     for (size_t k = 0, channel = 0; is_valid && k < wanted->count; k++) {
         is_valid = signal_selection_find(contents, wanted->items[k], &channel, problem);

@@ -1,6 +1,7 @@
 #include "choose_checks.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/os/console.h"
 #include "adapters/sample/formula.h"
 #include "monitor/files/input/signal_selection.h"
 
@@ -161,6 +162,20 @@ static void keep_wanted(const Choice *choice, const SignalSet *ignored)
     *checks = kept;
 }
 
+/* A pattern that matches nothing in one vocabulary is among the names as it was typed. */
+static void warn_of_unknown_ignored(const Choice *choice, const Names *names)
+{
+    for (size_t k = 0; k < names->count; k++) {
+        const char *name = names->items[k];
+        if (exists(choice, name))
+            continue;
+        char *elements = string_print("%s[*]", name);
+        if (!name_matches_any(name, names) && !name_matches_any(elements, names))
+            log_line("warning: --ignore names \"%s\", which neither file has", name);
+        free(elements);
+    }
+}
+
 static void find_ignored(const Choice *choice, SignalSet *ignored)
 {
     const Names *vocabularies[] = {&choice->offered, &file_pair_contents(choice->files, 0)->names,
@@ -172,6 +187,7 @@ static void find_ignored(const Choice *choice, SignalSet *ignored)
                              &(Vocabulary){vocabularies[which], exists, choice}, &names);
     }
     *ignored = signal_set_of(choice->files, &names);
+    warn_of_unknown_ignored(choice, &names);
     names_free(&names);
 }
 

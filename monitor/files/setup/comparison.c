@@ -7,6 +7,7 @@
 #include "monitor/files/input/parallel.h"
 #include "monitor/files/input/signal_selection.h"
 #include "percent_tolerance.h"
+#include "unused_settings.h"
 
 struct Comparison {
     Config config;
@@ -21,7 +22,8 @@ static bool open_file(Comparison *comparison, const FileRequest *request, size_t
 {
     Recording **recordings = comparison->files.recordings;
     StreamConfig *stream = &comparison->config.streams[side];
-    if (!request_override(request, stream, problem))
+    if (!request_override(request, stream, problem) ||
+        !request_refuse_time_formula(request, NULL, stream, problem))
         return false;
     ReadOptions options = request_read_options(request, stream);
     const char *hint =
@@ -30,7 +32,9 @@ static bool open_file(Comparison *comparison, const FileRequest *request, size_t
     if (!(recordings[side] = recording_open(request->path, &options, stream, problem)))
         return false;
     recording_log_warnings(recordings[side]);
-    return request_derive(request, recording_contents(recordings[side]), stream, problem);
+    const Contents *contents = recording_contents(recordings[side]);
+    return request_refuse_time_formula(request, contents, stream, problem) &&
+           request_derive(request, contents, stream, problem);
 }
 
 /* The system must be open already, since its formulas may feed the model. The model takes its
@@ -39,7 +43,8 @@ static bool open_model(Comparison *comparison, const FileRequest *request, Probl
 {
     FilePair *files = &comparison->files;
     StreamConfig *stream = &comparison->config.streams[SKORO_REFERENCE];
-    if (!stream_config_set(stream, "time_origin", "", "none", problem) ||
+    if (!request_override(request, stream, problem) ||
+        !stream_config_set(stream, "time_origin", "", "none", problem) ||
         !(files->model = model_plan_open(&comparison->config, problem)))
         return false;
     const Contents *contents = &files->model->model->contents;
@@ -67,6 +72,7 @@ static bool prepare(Comparison *comparison, const Request *request, Problem *pro
     if (request_has_config(request) && !config_load(&comparison->config, request->configs.items,
                                                     request->configs.count, CONFIG_FILES, problem))
         return false;
+    unused_settings_log_keys(&comparison->config, request);
     /* Without a config, nothing says that a column called seq counts samples. */
     for (size_t side = 0; side < 2 && !request_has_config(request); side++)
         stream_config_set(&comparison->config.streams[side], "seq", "", "none", problem);
@@ -74,8 +80,10 @@ static bool prepare(Comparison *comparison, const Request *request, Problem *pro
     bool is_chosen = open_recordings(comparison, request, problem) &&
                      file_pair_prepare(&comparison->files, problem) &&
                      choose_checks(&comparison->files, request, &ignored, problem);
-    if (is_chosen)
+    if (is_chosen) {
         comparison->left_out = left_out_find(&comparison->files, request, &ignored);
+        unused_settings_log_options(&comparison->files, request);
+    }
     signal_set_free(&ignored);
     return is_chosen && (comparison->binding = file_binding_create(&comparison->files, problem)) &&
            (!comparison->files.model ||
