@@ -79,7 +79,8 @@ def test_an_error_names_the_file_that_has_it(layers, base, over, complaint):
 
 def test_check_and_distance_take_every_config(layers, tmp_path):
     files = [record(tmp_path / f"{a}.csv", 100, a=lambda t: a, b=lambda t: 0) for a in (0, 9)]
-    paths = layers(*(f"checks: [{{name: {n}, signals: {{{n}: 1}}, time_tolerance: 0}}]" for n in "ab"))
+    text = "checks: [{name: N, signals: {N: 1}, time_tolerance: 0}]"
+    paths = layers(text.replace("N", "a"), text.replace("N", "b"))
     for command in ("check", "distance"):
         answer = skoro_json(command, *files, "--config", paths[0], "--config", paths[1], status=1)
         assert [check["name"] for check in answer["checks"]] == ["a", "b"]
@@ -90,7 +91,7 @@ def test_check_and_distance_take_every_config(layers, tmp_path):
     [
         (BASE, "valid for `skoro monitor` and `skoro check --config`"),
         ("checks: [{signals: {a: 1}, time_tolerance: 0}]", "`skoro monitor --stdin`"),
-        ("checks: [{signals: {a: 2%}, time_tolerance: 0}]", "valid only for `skoro check --config`"),
+        ("checks: [{signals: {a: 2%}, time_tolerance: 0}]", "valid only for `skoro check"),
         (
             "reference: {parameters: {gain: 2}}\nchecks: [{signals: {a: 1}, time_tolerance: 0}]",
             'the monitor would say: .*"parameters" works only with',

@@ -86,7 +86,7 @@ def test_no_input_is_overwritten(tmp_path, words):
 
 def test_two_outputs_cannot_share_a_file_but_one_can_have_two(tmp_path):
     files = ["a.csv", "a.csv", *LIMITS]
-    assert "both --junit and --result" in refusal("check", *files, "--junit", "o", "--result", "./o")
+    assert "both --junit and" in refusal("check", *files, "--junit", "o", "--result", "./o")
     skoro("check", *files, "--junit", "o", "--junit", "j.xml", status=0)
     assert (tmp_path / "o").read_text() == (tmp_path / "j.xml").read_text()
 

@@ -72,7 +72,11 @@ def test_a_live_rigs_period_applies_to_a_file_without_a_time(save):
 
 @pytest.mark.parametrize(
     "keys, column, step",
-    [({"time": COUNTER}, "k", 1), ({"time_unit": "us"}, "t", 1000), ({"time_unit": "ms"}, "t", 1e-3)],
+    [
+        ({"time": COUNTER}, "k", 1),
+        ({"time_unit": "us"}, "t", 1000),
+        ({"time_unit": "ms"}, "t", 0.001),
+    ],
 )
 def test_a_mat_file_gets_the_streams_time_if_that_fits(tmp_path, keys, column, step):
     variables = {column: [float(k * step) for k in ROWS], "x": [x(k) for k in ROWS]}
@@ -161,18 +165,21 @@ def test_an_element_is_found_by_its_name_in_a_message(save, first):
     save("a.csv", **time, **{f"y[{first}]": x, f"y[{first + 1}]": lambda k: 7})
     save("b.csv", **time, **{"y.1": lambda k: 7, "y.0": x})
     config = configure({"signals": {"y.0": 0.01, "y.1": 0.01}})
-    for words in (["a.csv", "b.csv", *config], ["a.csv", "b.csv", *LIMITS], ["b.csv", "a.csv", *LIMITS]):
-        assert verdicts(*words) == (["conforms"], "")
+    for options in (config, LIMITS):
+        assert verdicts("a.csv", "b.csv", *options) == (["conforms"], "")
+        assert verdicts("b.csv", "a.csv", *options) == (["conforms"], "")
 
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_one_formula_reads_a_channels_names_and_another_its_numbers(tmp_path, save, order):
     save(t=lambda k: k / 1000, x=lambda k: 2, switch=lambda k: "ON", select=lambda k: 2)
     model = build_fmu(tmp_path / "m.fmu")
-    for file, named, number in (("s.csv", 'switch == "ON"', "2 * switch"), (model, 'mode == "RUN"', "mode")):
+    cases = ("s.csv", 'switch == "ON"', "2 * switch"), (model, 'mode == "RUN"', "mode")
+    for file, named, number in cases:
         derive = {"a": f"2 * ({named})", "b": number}
         checks = [{"name": name, "signals": {name: 0.01}, "from": 0.1} for name in "ab"[::order]]
-        config = configure(*checks, reference={"derive": derive}, system={"derive": {"a": "x", "b": "x"}})
+        system = {"derive": {"a": "x", "b": "x"}}
+        config = configure(*checks, reference={"derive": derive}, system=system)
         assert verdicts(file, "s.csv", *config)[0] == ["conforms"] * 2
 
 
