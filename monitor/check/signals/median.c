@@ -1,29 +1,42 @@
 #include "median.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "adapters/base/memory.h"
-#include "adapters/base/row_queue.h"
+#include "recent_curve.h"
+#include "unwrapper.h"
 
-enum { TIME, VALUE, WIDTH };
+/* The window is longer by this fraction, so that a spike of exactly half its length is removed
+ * whatever the rounding of the timestamps. */
+static const double MARGIN = 1e-4;
 
-/* `next`, `first` and `end` are indices into `samples`. */
+/* A corner between two samples is found to this fraction of their step. */
+static const double CORNER_PRECISION = 1.0 / 1024;
+
+/* A point of the smoothed curve. */
+typedef struct {
+    double time, value;
+    CurveWindow window;
+    bool is_shrunk; /* an end of the curve has shortened its window */
+    bool is_rough;  /* the flank of a spike leads across its value, as is usual in noise */
+} SmoothedPoint;
+
 struct Median {
     MedianSetup setup;
     double reach; /* of the window, to either side */
-    RowQueue samples;
-    size_t next;       /* the first sample that has not been emitted */
-    size_t first, end; /* the samples whose values are in `sorted` */
-    double *sorted;
-    size_t capacity;
+    Unwrapper unwrapper;
+    RecentCurve curve;
+    double start, end;    /* the times at which the window must stop; `end` is mostly infinite */
+    size_t next;          /* the first sample that has not been emitted */
+    SmoothedPoint last;   /* the sample before that one */
+    bool may_add_corners; /* between those two */
 };
 
 Median *median_create(const MedianSetup *setup)
 {
-    /* A sample at exactly half the length is inside, whatever the rounding of its timestamp. */
-    Median median = {*setup, setup->seconds / 2 * (1 + 1e-4),
-                     .samples = {.width = WIDTH, .limit = setup->limit}};
+    double reach = setup->seconds / 2;
+    Median median = {*setup, reach, .end = INFINITY,
+                     .curve = {.spike_width = reach * (1 + MARGIN), .limit = setup->limit}};
     return duplicate(&median, 1, sizeof median);
 }
 
@@ -31,121 +44,217 @@ void median_destroy(Median *median)
 {
     if (!median)
         return;
-    row_queue_free(&median->samples);
-    free(median->sorted);
+    recent_curve_free(&median->curve);
     free(median);
 }
 
-static double time_at(const Median *median, size_t index)
+static double reach_at(const Median *median, double time)
 {
-    return row_queue_at(&median->samples, index)[TIME];
+    double room =
+        time - median->start < median->end - time ? time - median->start : median->end - time;
+    return room < median->reach ? room : median->reach;
 }
 
-/* Adds a sample's value to `sorted` or removes it. The caller then moves `first` or `end`. */
-static void update_sorted(Median *median, size_t index, bool adds)
+/* Returns a point that has its window, but no value yet. At a jump the median is ambiguous, so
+ * `lean` moves the window a little to the side that is meant. */
+static SmoothedPoint point_at(const Median *median, double time, int lean, const CurveWindow *near)
 {
-    double value = row_queue_at(&median->samples, index)[VALUE], *sorted = median->sorted;
-    size_t count = median->end - median->first, low = 0;
-    for (size_t high = count; low < high;) {
-        size_t middle = low + (high - low) / 2;
-        if (sorted[middle] < value)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    memmove(sorted + low + adds, sorted + low + !adds, (count - low - !adds) * sizeof *sorted);
-    if (adds)
-        sorted[low] = value;
+    double reach = reach_at(median, time), middle = time + lean * reach * MARGIN / 2;
+    double half = reach * (1 + MARGIN);
+    return (SmoothedPoint){
+        time, .window = recent_curve_window(&median->curve, middle - half, middle + half, near),
+        .is_shrunk = reach < median->reach};
 }
 
-static void move_window(Median *median, size_t first, size_t end)
+static void take_median(Median *median, SmoothedPoint *point)
 {
-    for (; median->end < end; median->end++)
-        update_sorted(median, median->end, true);
-    for (; median->first > first; median->first--)
-        update_sorted(median, median->first - 1, true);
-    for (; median->first < first; median->first++)
-        update_sorted(median, median->first, false);
-    for (; median->end > end; median->end--)
-        update_sorted(median, median->end - 1, false);
+    point->value = recent_curve_median(&median->curve, &point->window);
+    point->is_rough = median->curve.distribution.jumps_at_level > 0;
 }
 
-static void drop_oldest(Median *median)
+static bool is_monotone(const Median *median, size_t first, size_t last)
 {
-    if (median->first == 0)
-        move_window(median, 1, median->end > 1 ? median->end : 1);
-    row_queue_pop(&median->samples);
-    median->next--;
-    median->first--;
-    median->end--;
+    return recent_curve_at(&median->curve, last)->monotone_since <= first;
 }
 
-/* Returns false if the next sample must wait for later ones. */
-static bool emit_next(Median *median, bool is_draining)
+static int side_of_end(const Median *median, const SmoothedPoint *point, size_t segment,
+                       double time)
 {
-    double time = time_at(median, median->next);
-    while (time - time_at(median, 0) > median->reach)
-        drop_oldest(median);
-    size_t next = median->next, after = median->samples.count - 1 - next;
-    size_t half = next < after ? next : after;
-    if (half < next && time_at(median, next + after) - time <= median->reach && !is_draining)
+    double value = recent_curve_value(&median->curve, segment, time);
+    return (value > point->value) - (value < point->value);
+}
+
+/* The median moves while one end of its window is above it and the other is below. So it has a
+ * corner where an end changes sides, and where the window starts or stops shrinking. */
+static int course_at(const Median *median, const SmoothedPoint *point)
+{
+    const CurveWindow *window = &point->window;
+    if (window->from == window->until)
+        return -1;
+    return 9 * point->is_shrunk +
+           3 * (1 + side_of_end(median, point, window->first + 1, window->from)) +
+           (1 + side_of_end(median, point, window->last, window->until));
+}
+
+static bool is_on_line(const SmoothedPoint *from, const SmoothedPoint *to,
+                       const SmoothedPoint *point)
+{
+    static const double ROUNDING = 1e-12;
+    double rise = to->value - from->value;
+    double value = from->value + rise * (point->time - from->time) / (to->time - from->time);
+    return fabs(point->value - value) <= 2 * CORNER_PRECISION * fabs(rise) + ROUNDING * fabs(value);
+}
+
+/* A corner lies between two points, whose courses differ. */
+typedef struct {
+    SmoothedPoint before, after;
+} CornerBracket;
+
+/* Returns false if the time is not between the two. */
+static bool narrow(Median *median, CornerBracket *bracket, double time)
+{
+    if (!(time > bracket->before.time && time < bracket->after.time))
         return false;
-    while (time_at(median, next + half) - time > median->reach)
-        half--;
-    move_window(median, next - half, next + half + 1);
-    median->next++;
-    median->setup.emit(median->setup.context, time, median->sorted[half]);
+    SmoothedPoint point = point_at(median, time, 0, &bracket->before.window);
+    take_median(median, &point);
+    bool is_before = course_at(median, &point) == course_at(median, &bracket->before);
+    *(is_before ? &bracket->before : &bracket->after) = point;
     return true;
 }
 
-static void emit_all(Median *median, bool is_draining)
+/* Most corners are where the curve passes the level at which a peak is clipped, so the bisection
+ * tries that time first. Returns a point just after the corner. */
+static SmoothedPoint find_corner(Median *median, CornerBracket bracket)
 {
-    while (median->next < median->samples.count && emit_next(median, is_draining))
+    const CurveSample *start = recent_curve_at(&median->curve, median->next - 1),
+                      *end = recent_curve_at(&median->curve, median->next);
+    double step = end->time - start->time, precision = CORNER_PRECISION * step;
+    bool is_clipped = bracket.before.time == start->time && bracket.before.value != start->value;
+    double level = is_clipped ? bracket.before.value : bracket.after.value;
+    double guess = start->time + step * (level - start->value) / (end->value - start->value);
+    if (guess > start->time + precision && narrow(median, &bracket, guess - precision / 4))
+        narrow(median, &bracket, guess + precision / 4);
+    while (bracket.after.time - bracket.before.time > precision &&
+           narrow(median, &bracket, (bracket.before.time + bracket.after.time) / 2))
         continue;
+    return bracket.after;
 }
 
-static double *make_room(Median *median)
+/* Noise is full of spikes. A long window has some across its median, but a short one may miss. */
+static bool is_in_noise(const Median *median, const SmoothedPoint *point)
 {
-    if (median->samples.count == median->capacity) {
-        double *sorted = reallocarray(median->sorted, 2 * median->capacity + 8, sizeof *sorted);
-        if (!sorted)
-            return NULL;
-        median->sorted = sorted;
-        median->capacity = 2 * median->capacity + 8;
+    enum { FEW_SAMPLES = 8 };
+    const CurveWindow *window = &point->window;
+    size_t jump = median->curve.latest_jump;
+    return point->is_rough || (jump > 0 && jump + FEW_SAMPLES > window->first &&
+                               window->last - window->first <= FEW_SAMPLES && !point->is_shrunk);
+}
+
+/* Without its corners, a clipped peak would depend on where the samples fall. Noise has corners
+ * everywhere, but they are small and would multiply the rows. */
+static void emit_corners(Median *median, const SmoothedPoint *next)
+{
+    enum { MAX_CORNERS = 6 };
+    const SmoothedPoint *last = &median->last;
+    if (last->is_rough || is_monotone(median, last->window.first, next->window.last) ||
+        is_in_noise(median, next) || next->time <= last->time)
+        return;
+    SmoothedPoint emitted = *last, corner = *last;
+    int course = course_at(median, next);
+    for (int count = 0; count < MAX_CORNERS && course_at(median, &corner) != course; count++) {
+        corner = find_corner(median, (CornerBracket){corner, *next});
+        if (!is_on_line(&emitted, next, &corner)) {
+            median->setup.emit(median->setup.context, corner.time, corner.value);
+            emitted = corner;
+        }
     }
-    return row_queue_push(&median->samples);
+}
+
+static int lean_of(const Median *median, size_t sample)
+{
+    const RecentCurve *curve = &median->curve;
+    double time = recent_curve_at(curve, sample)->time;
+    if (sample + 1 < curve->end && recent_curve_at(curve, sample + 1)->time == time)
+        return -1;
+    return median->curve.holds || time == median->last.time;
+}
+
+static void emit_next(Median *median)
+{
+    const CurveSample *sample = recent_curve_at(&median->curve, median->next);
+    SmoothedPoint point =
+        point_at(median, sample->time, lean_of(median, median->next), &median->last.window);
+    point.value = sample->value;
+    if (point.window.from < point.window.until &&
+        !is_monotone(median, point.window.first, point.window.last))
+        take_median(median, &point);
+    if (median->may_add_corners)
+        emit_corners(median, &point);
+    median->last = point;
+    median->may_add_corners = !median->curve.holds;
+    median->next++;
+    median->setup.emit(median->setup.context, point.time, point.value);
+}
+
+static bool is_next_ready(const Median *median, double newest)
+{
+    double time = recent_curve_at(&median->curve, median->next)->time;
+    return newest > time + reach_at(median, time) * (1 + 2 * MARGIN);
+}
+
+static void begin_curve(Median *median, double time)
+{
+    median->start = time;
+    median->last = (SmoothedPoint){.time = NAN, .window = {time, time, median->next, median->next}};
+    median->unwrapper =
+        (Unwrapper){.turn = median->setup.wrap, .patience = median->curve.spike_width};
 }
 
 bool median_add(Median *median, double time, double value)
 {
-    double *sample = isnan(value) ? NULL : make_room(median);
-    if (!sample) {
+    RecentCurve *curve = &median->curve;
+    if (curve->oldest == curve->end)
+        begin_curve(median, time);
+    bool is_angle = median->setup.wrap > 0;
+    if (isnan(value) ||
+        !recent_curve_add(curve, time,
+                          is_angle ? unwrapper_add(&median->unwrapper, time, value) : value)) {
         median_break(median);
         median->setup.emit(median->setup.context, time, NAN);
         return isnan(value);
     }
-    if (median->setup.wrap > 0 && median->samples.count > 1) {
-        double before = row_queue_at(&median->samples, median->samples.count - 2)[VALUE];
-        value = before + remainder(value - before, median->setup.wrap);
+    while (median->next < curve->end && is_next_ready(median, time)) {
+        emit_next(median);
+        recent_curve_forget_before(curve, median->last.window.first);
     }
-    sample[TIME] = time;
-    sample[VALUE] = value;
-    emit_all(median, false);
     return true;
 }
 
 void median_drain(Median *median)
 {
-    emit_all(median, true);
+    RecentCurve *curve = &median->curve;
+    if (median->next == curve->end)
+        return;
+    recent_curve_pause(curve);
+    median->end = recent_curve_at(curve, curve->end - 1)->time;
+    while (median->next < curve->end)
+        emit_next(median);
+    median->end = INFINITY;
+    median->may_add_corners = false;
 }
 
 void median_break(Median *median)
 {
     median_drain(median);
-    median->samples.count = median->next = median->first = median->end = 0;
+    recent_curve_forget_before(&median->curve, median->curve.end);
 }
 
 double median_waiting_since(const Median *median)
 {
-    return median->next < median->samples.count ? time_at(median, median->next) : INFINITY;
+    if (median->next == median->curve.end)
+        return INFINITY;
+    double time = recent_curve_at(&median->curve, median->next)->time;
+    return median->may_add_corners
+               ? median->last.time + CORNER_PRECISION / 4 * (time - median->last.time)
+               : time;
 }

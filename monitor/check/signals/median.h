@@ -1,9 +1,11 @@
-/* A running median, centred on each sample, which implements `smooth`. It takes as many samples
- * from before as from after, so whatever the steps, it leaves an edge or a ramp exactly where it
- * was.
+/* A running median, which implements `smooth`. At each time it gives the level that the curve is
+ * above for half of a centred window, and below for the other half. It therefore leaves an edge or
+ * a ramp where it was, and does not depend on the rate at which a curve was sampled. The window
+ * shrinks towards the curve's ends, so the first and last samples pass unchanged.
  *
- * A sample is emitted up to half a window late, and costs time in proportion to the window's
- * samples. */
+ * There is a result at the time of each sample, and at the corners between samples where a peak's
+ * clipping begins or ends. A sample is emitted when one has come that is more than half a window
+ * later. It costs O(log n) for a window of n samples, and O(1) where the curve is monotone. */
 #ifndef SKORO_SIGNALS_MEDIAN_H
 #define SKORO_SIGNALS_MEDIAN_H
 
@@ -16,7 +18,7 @@ typedef struct {
     double seconds; /* the length of the window */
     double wrap;    /* an angle's full turn, or 0 */
     size_t limit;   /* the window holds at most this many samples */
-    void (*emit)(void *context, double time, double value);
+    void (*emit)(void *context, double time, double value); /* its times never go back */
     void *context;
 } MedianSetup;
 
@@ -28,13 +30,13 @@ void median_destroy(Median *median);
  * is passed on. Returns false if there is no room, and the sample then counts as a NaN. */
 bool median_add(Median *median, double time, double value);
 
-/* Emits all the samples that wait, with such later neighbours as they have. */
+/* Emits all the samples that wait, as if the curve ended with the last. */
 void median_drain(Median *median);
 
 /* The same, and no later window reaches back across this point. */
 void median_break(Median *median);
 
-/* The time of the first sample that waits, or infinity. */
+/* Nothing will be emitted before this time for the samples that wait. It is infinity if none do. */
 double median_waiting_since(const Median *median);
 
 #endif

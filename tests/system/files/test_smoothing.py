@@ -2,7 +2,7 @@
 import pytest
 import yaml
 
-from tools import DRIVE, pulses, record, refusal, skoro_json
+from tools import DRIVE, pulses, record, refusal, skoro_json, write_csv
 
 SMOOTH = {"signals": {"speed": {"tolerance": 0.5, "smooth": "5ms"}}}
 
@@ -29,6 +29,25 @@ def test_it_moves_no_edge_and_loses_no_end(tmp_path):
     words = ("check", model, rig, "--tolerance", 0.5, "--time-tolerance", 0, "--smooth", "21ms")
     (violation,) = skoro_json(*words)["checks"][0]["violations"]
     assert violation["detected_at"] == 1.95
+
+
+@pytest.mark.parametrize("length", ["5ms", "15ms", "20ms", "75ms"])
+def test_one_curve_at_two_rates_stays_one_curve(tmp_path, length):
+    def triangle(rate):
+        rows = [[k / rate, 100 * abs(k / rate % 0.4 / 0.2 - 1)] for k in range(2 * rate + 1)]
+        return write_csv(tmp_path / f"{rate}.csv", ["t", "speed"], rows)
+
+    words = ("--tolerance", 0.02, "--time-tolerance", 0, "--smooth", length)
+    assert skoro_json("check", triangle(100), triangle(250), *words)["verdict"] == "conforms"
+
+
+def test_a_sample_of_an_angle_that_is_half_a_turn_off_is_removed(tmp_path):
+    model = record(tmp_path / "a.csv", heading=lambda t: 300 * t % 360)
+    rig = record(tmp_path / "b.csv", heading=lambda t: (300 * t + 180 * (t == 1)) % 360)
+    path = tmp_path / "rig.yaml"
+    signals = {"heading": {"tolerance": 1, "wrap": 360, "smooth": "5ms"}}
+    path.write_text(yaml.safe_dump({"checks": [{**DRIVE, "signals": signals}]}))
+    assert skoro_json("check", model, rig, "--config", path)["verdict"] == "conforms"
 
 
 def test_live_a_bad_sample_is_no_alarm_and_a_fault_comes_half_of_it_later(rig):
