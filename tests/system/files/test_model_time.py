@@ -58,7 +58,8 @@ def test_every_command_takes_a_start_time(tmp_path, version, start):
 def ramp(path, times, **more):
     """The input is 2, so the area grows by 2 a second."""
     signals = {"u": lambda t: 2, "area": lambda t: 2 * t, **more}
-    return write_csv(path, ["t", *signals], [[t, *(at(t) for at in signals.values())] for t in times])
+    rows = [[t, *(at(t) for at in signals.values())] for t in times]
+    return write_csv(path, ["t", *signals], rows)
 
 
 def times_of(samples):
@@ -149,7 +150,7 @@ def test_in_event_mode_a_models_own_event_comes_on_time(tmp_path, fault, at, are
 
 
 def switched(path, early):
-    """At 1 kHz, `n` goes from 1 to 7 at 0.2 s, and `twice` is early(t) before and 14 after 0.3 s."""
+    """At 1 kHz, `n` goes from 1 to 7 at 0.2 s, and `twice` from early(t) to 14 at 0.3 s."""
     twice = lambda t: 14 if t >= 0.3 else early(t)  # noqa: E731
     return ramp(path, [k / 1000 for k in range(500)], n=lambda t: 1 + 6 * (t >= 0.2), twice=twice)
 
