@@ -3,6 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/sample/sample.h"
 #include "adapters/sample/unknown_value.h"
+#include "adapters/sample/unusable_value.h"
 
 static bool is_input(const ModelVariable *variable)
 {
@@ -145,5 +146,6 @@ double model_input_refusal(const ModelInput *input, double value, double time)
         UNKNOWN_INPUT,
         "the system's \"%s\" is %s at t=%.14g, and the model's input \"%s\" must "
         "be %s",
-        input->signal, shown.text, time, input->name, model_variable_range(input->variable).text);
+        input->signal, is_unusable(value) ? unusable_description(value).text : shown.text, time,
+        input->name, model_variable_range(input->variable).text);
 }

@@ -315,6 +315,14 @@ def test_an_input_that_stays_away_is_bad_data(modelled, first, said):
     assert "distance" not in running.raised()
 
 
+def test_an_unusable_input_is_bad_data_that_says_what_was_sent(modelled):
+    source, running = modelled()
+    play(source, 0, 50)
+    play(source, 50, 60, u="OVERLOAD")
+    play(source, 60, 100)
+    assert "OVERLOAD" in running.alarm("bad_data")["message"]
+
+
 def test_the_model_starts_at_the_systems_trigger(modelled):
     source, running = modelled(system={"time_origin": {"when": "go > 0"}})
     play(source, 0, 100, area=0, go=0)
