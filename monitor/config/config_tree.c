@@ -4,7 +4,7 @@
 #include "check_config.h"
 #include "streams.h"
 
-enum { MAX_CONFIG_SIZE = 4 << 20 };
+enum { MAX_CONFIG_SIZE = 4 << 20, MAX_SHORT_KEYS = 2 };
 
 /* The places in a config that merge differently. */
 typedef enum {
@@ -22,7 +22,7 @@ typedef enum {
 } ConfigPlace;
 
 /* The keys that a single value stands for, as `speed: 0.5` does for `speed: {tolerance: 0.5}`. */
-static const char *const SHORT_FORMS[PLACES][3] = {
+static const char *const SHORT_FORMS[PLACES][MAX_SHORT_KEYS] = {
     [PLACE_SIGNAL] = {"tolerance"},
     [PLACE_TIME_TOLERANCE] = {"early", "late"},
     [PLACE_WHEN] = {"reference"},
@@ -67,12 +67,12 @@ static void expand_short_form(YamlNode *node, ConfigPlace place)
 {
     if (node->kind != NODE_SCALAR || node->is_null || !SHORT_FORMS[place][0])
         return;
-    for (const char *const *key = SHORT_FORMS[place]; *key; key++)
+    for (size_t k = 0; k < MAX_SHORT_KEYS && SHORT_FORMS[place][k]; k++)
         adopt(node, &(YamlNode){.file = node->file,
                                 .line = node->line,
                                 .text = string_copy(node->text),
                                 .is_tagged = node->is_tagged,
-                                .key = string_copy(*key)});
+                                .key = string_copy(SHORT_FORMS[place][k])});
     node->kind = NODE_MAP;
     node->text[0] = '\0';
 }
