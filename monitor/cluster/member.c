@@ -9,9 +9,11 @@
 #include "adapters/os/wakeup.h"
 #include "adapters/transport/registry.h"
 #include "cluster_status.h"
+#include "monitor/cluster/jetstream/capacity.h"
 #include "monitor/cluster/membership/cluster_spec.h"
 #include "monitor/cluster/membership/membership.h"
 #include "monitor/cluster/partition/partition_owner.h"
+#include "store_alarm.h"
 
 /* How long a member waits for admission when it starts, and for its final records when it stops. */
 static const double JOIN_SECONDS = 5, LEAVE_SECONDS = 2;
@@ -26,9 +28,11 @@ struct Member {
     Endpoint events; /* from `publish.nats` */
     int wakeup, request_wakeup;
     Servers servers;
-    WorkQueue *slow_jobs; /* joins and new consumers, which must not delay a record */
+    WorkQueue *slow_jobs; /* joins, probes and new consumers, which must not delay a record */
     Membership membership;
     OwnerShared shared;
+    Capacity *capacity;
+    StoreAlarm *store_alarm;
     PartitionOwner **owners; /* one for each partition, or null */
     bool has_more;           /* the last turn left messages waiting */
     PartitionCounts logged;  /* as last written to the log */
@@ -102,6 +106,9 @@ static bool member_open(void *self, Runtime *runtime, Problem *problem)
     membership->jobs = member->slow_jobs;
     shared->dispatch = dispatch_create(
         &(ConsumerSetup){&member->servers, member->slow_jobs, member->wakeup, id}, runtime->fleet);
+    member->capacity = capacity_create(&member->servers, member->slow_jobs);
+    member->store_alarm =
+        store_alarm_create(runtime, &member->servers, membership->peers.self.name);
     await_admission(member);
     return member_is_accepted(member, problem);
 }
@@ -115,6 +122,8 @@ static void member_close(void *self)
     for (size_t k = 0; k < member->config->cluster.partitions; k++)
         partition_owner_destroy(member->owners[k]);
     dispatch_destroy(member->shared.dispatch);
+    capacity_destroy(member->capacity);
+    store_alarm_destroy(member->store_alarm);
     servers_close(&member->servers);
     membership_free(&member->membership);
     endpoint_free(&member->events);
@@ -210,6 +219,40 @@ static bool rebalance(Member *member, double now)
     return has_claim;
 }
 
+static bool has_cluster_rigs(const Member *member)
+{
+    const Peers *peers = &member->membership.peers;
+    for (size_t k = 0; k <= peers->count; k++) {
+        if (peers_member(peers, k) && peers_member(peers, k)->rigs > 0)
+            return true;
+    }
+    return false;
+}
+
+/* A full store shows in the probe, in a record that is refused, or in a join that fails. */
+static void watch_capacity(Member *member, double now)
+{
+    const Membership *membership = &member->membership;
+    if (membership->spec.generation > 0)
+        capacity_tick(member->capacity, dispatch_take_largest_size(member->shared.dispatch), now);
+    StoreFinding finding = {capacity_shortage(member->capacity), !has_cluster_rigs(member),
+                            peers_lease_end(&membership->peers)};
+    if (!finding.shortage && membership->lacks_room)
+        finding.shortage = membership->trouble.text;
+    for (size_t k = 0; k < member->config->cluster.partitions; k++) {
+        const PartitionOwner *owner = member->owners[k];
+        if (!owner)
+            continue;
+        PartitionState *state = partition_owner_state(owner);
+        const char *shortage = partition_owner_shortage(owner);
+        finding.shortage = finding.shortage ? finding.shortage : shortage;
+        finding.has_unknown_rigs |= shortage && !state;
+        if (state)
+            partition_state_note_refusals(state, capacity_refused_before(member->capacity));
+    }
+    store_alarm_tick(member->store_alarm, finding, now);
+}
+
 /* Trouble with the samples or a record also starts a new join, which restores deleted streams. */
 static void find_trouble(Member *member, double now, Problem *trouble)
 {
@@ -221,7 +264,9 @@ static void find_trouble(Member *member, double now, Problem *trouble)
         member->shared.is_outdated)
         membership_rejoin(membership);
     member->shared.is_outdated = false;
-    if (membership->trouble.text[0] != '\0')
+    if (store_alarm_cause(member->store_alarm))
+        problem_set(trouble, "%s", store_alarm_cause(member->store_alarm));
+    else if (membership->trouble.text[0] != '\0')
         problem_set(trouble, "the cluster's streams are out of reach: %s",
                     membership->trouble.text);
     else if (record_trouble)
@@ -272,6 +317,7 @@ static void tick(void *self, double now)
     if (membership->spec.generation > 0)
         dispatch_tick(member->shared.dispatch, has_claim, now);
     update_time(member);
+    watch_capacity(member, now);
     report(member, now);
     member->shared.runtime->is_done = !member_is_accepted(member, &(Problem){0});
 }
@@ -320,28 +366,21 @@ static PartitionOwner *owner_of_rig(const Member *member, const char *rig)
     return member->owners[partition_of(member->config, text_of(rig ? rig : ""))];
 }
 
-/* While the cluster has no rig, each member emits a status that shows that it is alive and
- * waiting. */
-static bool complete_placeholder(const Member *member, StatusEvent *status)
-{
-    const Peers *peers = &member->membership.peers;
-    for (size_t k = 0; k <= peers->count; k++) {
-        if (peers_member(peers, k) && peers_member(peers, k)->rigs > 0)
-            return false;
-    }
-    status->awaits_rigs = config_has_rigs(member->config);
-    return true;
-}
-
+/* While the cluster has no rig, each member emits a status that shows that it is alive and waiting.
+ * While JetStream is full, no owner can be confirmed, but a status that shows that alarm is true
+ * whoever owns the rig. */
 static bool complete_status(void *self, StatusEvent *status)
 {
     const Member *member = self;
     double now = clock_now();
     status->member = member->membership.peers.self.name;
-    if (status->awaits_rigs)
-        return complete_placeholder(member, status);
+    bool has_store_alarm = store_alarm_apply(member->store_alarm, status);
+    if (status->awaits_rigs) {
+        status->awaits_rigs = config_has_rigs(member->config);
+        return has_store_alarm || !has_cluster_rigs(member);
+    }
     PartitionOwner *owner = owner_of_rig(member, status->rig);
-    if (!owner || !partition_owner_is_undisputed(owner, now))
+    if (!owner || !(has_store_alarm || partition_owner_is_undisputed(owner, now)))
         return false;
     const EventLog *log = partition_owner_log(owner);
     status->partition = log->partition;
@@ -352,6 +391,7 @@ static bool complete_status(void *self, StatusEvent *status)
      * a fault. */
     if (status->state == CHECK_OK &&
         (!is_current || member->shared.runtime->has_stopped ||
+         store_alarm_cause(member->store_alarm) ||
          !partition_state_may_show_ok(partition_owner_state(owner), status->rig) ||
          event_log_has_unpublished_alarm(log, status->check, status->rig)))
         status->state = CHECK_WAITING;
@@ -362,11 +402,11 @@ static void emit_status(void *self, const StatusEvent *status)
 {
     Member *member = self;
     outbox_status(member->shared.runtime->outbox, status, false);
-    if (member->membership.spec.generation == 0)
+    if (member->membership.spec.generation == 0 && !store_alarm_cause(member->store_alarm))
         return;
     json_t *event = status_json(status, clock_wall());
     json_put_text(event, "monitor", status->member);
-    servers_send_status(&member->servers, event, peers_lease_end(&member->membership.peers));
+    servers_send_unstored(&member->servers, event, peers_lease_end(&member->membership.peers));
     json_decref(event);
 }
 
@@ -422,5 +462,6 @@ json_t *member_alarms(const Member *member)
         if (member->owners[k] && partition_owner_is_undisputed(member->owners[k], clock_now()))
             event_log_copy_alarms(partition_owner_log(member->owners[k]), alarms);
     }
+    store_alarm_copy_events(member->store_alarm, alarms);
     return alarms;
 }

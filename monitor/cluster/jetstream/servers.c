@@ -163,14 +163,15 @@ static void encoded_event_free(EncodedEvent *encoded)
     buffer_free(&encoded->payload);
 }
 
-void servers_send_status(Servers *servers, json_t *status, double deadline)
+bool servers_send_unstored(Servers *servers, json_t *event, double deadline)
 {
     EncodedEvent encoded = {0};
-    Message message = encode_event(servers, status, &encoded);
-    if (clock_now() <= deadline)
-        nats_client_publish(servers->events.client ? servers->events.client : servers->data.client,
-                            message.topic.data, message.payload);
+    Message message = encode_event(servers, event, &encoded);
+    NatsClient *client = servers->events.client ? servers->events.client : servers->data.client;
+    bool is_sent =
+        clock_now() <= deadline && nats_client_publish(client, message.topic.data, message.payload);
     encoded_event_free(&encoded);
+    return is_sent;
 }
 
 /* Each event has a message id, by which a stream that stores the events drops duplicates. */

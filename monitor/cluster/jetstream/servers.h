@@ -44,8 +44,9 @@ bool servers_open(Servers *servers, const Config *config, const ServersSetup *se
 void servers_stop(Servers *servers);
 void servers_close(Servers *servers);
 
-/* Sends nothing after `deadline`, which is the end of the member's lease. */
-void servers_send_status(Servers *servers, json_t *status, double deadline);
+/* Sends an event that no record holds, such as a status, without waiting. Returns false if there is
+ * no connection, or after `deadline`, which is the end of the member's lease. */
+bool servers_send_unstored(Servers *servers, json_t *event, double deadline);
 
 /* Sends a list of alarm and run events, unless `deadline` has passed. `first_number` is that of the
  * first event in its partition's log. This may wait for a server, so call it from a job. Events

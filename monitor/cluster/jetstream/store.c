@@ -43,6 +43,49 @@ bool store_check(Store *store, natsStatus status)
     return false;
 }
 
+void store_report_full(Store *store, StorageLimit limit, ClusterName stream)
+{
+    static const char *const LIMITS[] = {
+        [LIMIT_OF_SERVER] = "a server's storage limit; raise `max_file_store` in its config",
+        [LIMIT_OF_ACCOUNT] = "the NATS account's storage limit; raise its `max_file`",
+        [LIMIT_OF_STREAM] = "its own limit; raise its `max_bytes` or `max_msgs`",
+    };
+    bool does_keep_help =
+        limit != LIMIT_OF_STREAM || strcmp(stream.text, samples_stream(store->config).text) == 0;
+    store->is_full = true;
+    problem_set(store->cause, "JetStream is full: the stream %s has no room within %s%s",
+                stream.text, LIMITS[limit], does_keep_help ? ", or lower `cluster.keep`" : "");
+}
+
+/* Like store_check, for a write to this stream. */
+static bool check_write(Store *store, natsStatus status, ClusterName stream)
+{
+    if (store_check(store, status))
+        return true;
+    if (store->error == JSInsufficientResourcesErr)
+        store_report_full(store, LIMIT_OF_SERVER, stream);
+    else if (store->error == JSAccountResourcesExceededErr)
+        store_report_full(store, LIMIT_OF_ACCOUNT, stream);
+    /* This code stands for any error of the server's storage, and only the text tells which. */
+    else if (store->error == JSStreamStoreFailedErr &&
+             (strstr(store->cause->text, "maximum") || strstr(store->cause->text, "large")))
+        store_report_full(store, LIMIT_OF_STREAM, stream);
+    return false;
+}
+
+bool store_put_marker(Store *store, uint64_t *seq)
+{
+    jsPubAck *ack = NULL;
+    store->error = 0;
+    natsStatus status =
+        js_Publish(&ack, store->jetstream, cluster_subject(store->config, "samples.all.tick").text,
+                   "", 0, NULL, &store->error);
+    if (status == NATS_OK)
+        *seq = ack->Sequence;
+    jsPubAck_Destroy(ack);
+    return check_write(store, status, samples_stream(store->config));
+}
+
 json_t *store_call_api(Store *store, const char *subject, json_t *request)
 {
     Buffer text = {0};
@@ -56,7 +99,12 @@ json_t *store_call_api(Store *store, const char *subject, json_t *request)
     store->error = 0;
     if (!store_check(store, status))
         return NULL;
-    json_t *answer = json_loads(nats_message(message).payload.data, 0, NULL);
+    const char *payload = nats_message(message).payload.data;
+    json_t *answer = json_loads(payload, 0, NULL);
+    /* From nats-server 2.10 on, an account with no limit reports 2^64 - 1 bytes as reserved, which
+     * is too large for jansson's integers. */
+    if (!answer)
+        answer = json_loads(payload, JSON_DECODE_INT_AS_REAL, NULL);
     natsMsg_Destroy(message);
     const json_t *error = json_object_get(answer, "error");
     if (answer && !error)
@@ -86,7 +134,7 @@ static natsStatus put(Store *store, const char *key, Text value, jsPubOptions *o
 
 bool store_put(Store *store, const char *key, Text value)
 {
-    return store_check(store, put(store, key, value, NULL, NULL));
+    return check_write(store, put(store, key, value, NULL, NULL), state_stream(store->config));
 }
 
 /* nats-server 2.9.10 crashes on a read from a stream that another member is still creating. A
@@ -169,7 +217,7 @@ StoreResult store_compare_and_swap(Store *store, const char *key, Text value, ui
     jsPubAck_Destroy(ack);
     if (is_done)
         return STORE_DONE;
-    return is_conflict((int)store->error) || store_check(store, status)
+    return is_conflict((int)store->error) || check_write(store, status, state_stream(store->config))
                ? resolve_conflict(store, key, value, revision)
                : STORE_FAILED;
 }

@@ -17,6 +17,7 @@ typedef struct {
     int64_t timeout_ms;
     jsErrCode error; /* JetStream's code for the last call, or 0 */
     bool is_ready;   /* the stream of state has answered a write, so it is safe to read */
+    bool is_full;    /* a call has failed for lack of room */
     Problem *cause;  /* the caller's; every failure is described here */
 } Store;
 
@@ -34,6 +35,14 @@ void store_close(Store *store);
 
 /* Returns whether a call of libnats has succeeded, and sets the cause if not. */
 bool store_check(Store *store, natsStatus status);
+
+typedef enum { LIMIT_OF_SERVER, LIMIT_OF_ACCOUNT, LIMIT_OF_STREAM } StorageLimit;
+
+/* Sets `is_full`, and a cause that names the limit which the stream has reached, and the remedy. */
+void store_report_full(Store *store, StorageLimit limit, ClusterName stream);
+
+/* Puts an empty marker in the stream of samples, and waits for its seq. */
+bool store_put_marker(Store *store, uint64_t *seq);
 
 /* Sends a request to the JetStream API and returns the answer. The request may be null. A failure
  * returns null, and sets the store's error and cause. */

@@ -46,6 +46,7 @@ static void run_join(void *context)
                                          TIMEOUT_SECONDS, &membership->cause)
                                   ? cluster_spec_join(&store, &membership->request)
                                   : JOIN_RETRY;
+    membership->is_store_full = store.is_full;
     store_close(&store);
 }
 
@@ -57,6 +58,7 @@ static void collect_join(Membership *membership, double now)
     membership->needs_join = membership->join_result == JOIN_RETRY;
     membership->not_before = now + (is_member ? RETRY_SECONDS : FIRST_RETRY_SECONDS);
     membership->trouble = membership->needs_join ? membership->cause : (Problem){""};
+    membership->lacks_room = membership->needs_join && membership->is_store_full;
     membership->lacks_servers_since =
         request->replication.lacks_servers ? fmin(membership->lacks_servers_since, now) : NAN;
     if (membership->join_result == JOIN_REFUSED)

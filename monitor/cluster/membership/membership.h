@@ -17,11 +17,13 @@ typedef struct {
     size_t replicas; /* that the cluster's streams have */
     Problem refusal; /* why the cluster has refused the member for good; or empty */
     Problem trouble; /* why the last join must be tried again; or empty */
+    bool lacks_room; /* the trouble is that JetStream is full */
 
     Job job;
-    JoinRequest request; /* these three belong to the job while it is pending */
+    JoinRequest request; /* these four belong to the job while it is pending */
     JoinResult join_result;
     Problem cause;
+    bool is_store_full;
     bool has_job; /* the job has been queued, and its result not yet collected */
     bool needs_join;
     double not_before;          /* the earliest time for the next join */

@@ -40,6 +40,7 @@ struct Dispatch {
     PartitionSlot *slots; /* one for each partition */
     StreamReader *readers, *next_reader;
     double marker_due, mismapped_at;
+    size_t largest_size; /* of the payloads since dispatch_take_largest_size */
 };
 
 Dispatch *dispatch_create(const ConsumerSetup *setup, const Fleet *whole_fleet)
@@ -155,6 +156,8 @@ static void deliver(Dispatch *dispatch, StreamReader *reader, const StoredMessag
     bool is_for_all = step != reader->step || stored->lost_before > 0 ||
                       partitions[0] == EVERY_PARTITION || partitions[1] == EVERY_PARTITION;
     reader->step = step;
+    if (stored->message.payload.size > dispatch->largest_size)
+        dispatch->largest_size = stored->message.payload.size;
     for (size_t k = 0; is_for_all && k < reader->count; k++)
         deliver_to_slot(reader->slots[k], stored, &recipients);
     for (SkoroSide side = 0; side < 2; side++) {
@@ -287,6 +290,13 @@ bool dispatch_is_current(const Dispatch *dispatch, size_t partition, double now)
         fmax(MIN_DELAY, fmin(fmin(streams[0].stale_after, streams[1].stale_after), MAX_DELAY));
     return slot->reader && partition_state_is_live(slot->state) &&
            now - consumer_marker_sent_at(slot->reader->consumer) <= delay;
+}
+
+size_t dispatch_take_largest_size(Dispatch *dispatch)
+{
+    size_t size = dispatch->largest_size;
+    dispatch->largest_size = 0;
+    return size;
 }
 
 bool dispatch_trouble(const Dispatch *dispatch, double now, Problem *trouble)

@@ -33,6 +33,9 @@ void dispatch_tick(Dispatch *dispatch, bool expects_more, double now);
 /* Whether the partition is live, and has had all but the latest messages. */
 bool dispatch_is_current(const Dispatch *dispatch, size_t partition, double now);
 
+/* The bytes in the largest message that was delivered since the last call. */
+size_t dispatch_take_largest_size(Dispatch *dispatch);
+
 /* Returns true, and describes the trouble, if a mapping is wrong or the samples cannot be read. */
 bool dispatch_trouble(const Dispatch *dispatch, double now, Problem *trouble);
 

@@ -11,6 +11,9 @@ static const double TIMEOUT_SECONDS = 1;
 /* The wait before a job that has not done its work is queued again. */
 static const double RETRY_SECONDS = 0.05;
 
+/* The same while JetStream is full, since a server logs each write that it refuses. */
+static const double FULL_RETRY_SECONDS = 0.5;
+
 /* The minimum time between two records that bring no event, as a fraction of a lease. */
 static const double QUIET_FRACTION = 0.1;
 
@@ -26,7 +29,8 @@ typedef struct {
     uint64_t published;   /* how many of the partition's events are published */
     double deadline;      /* no event is published after this time */
     StoreResult result;
-    Problem cause; /* empty unless something has failed */
+    Problem cause;      /* empty unless something has failed */
+    bool is_store_full; /* the record was refused for lack of room */
 } RecordJob;
 
 typedef struct {
@@ -93,6 +97,7 @@ static void store_record(void *context)
                                    (Text){job->packed.data, job->packed.size}, &job->revision);
     if (job->result != STORE_FAILED)
         job->cause.text[0] = '\0';
+    job->is_store_full = job->result == STORE_FAILED && store.is_full;
     if (job->result == STORE_DONE)
         publish(job, &store);
     store_close(&store);
@@ -122,7 +127,7 @@ struct PartitionOwner {
     uint64_t draft_epoch;       /* the same for the record that is being written */
     bool is_final;              /* the record that is being written hands the partition over */
     bool has_unfinished_events; /* the last record has unpublished events or pending runs */
-    Problem trouble;
+    Problem trouble, shortage;
 };
 
 PartitionOwner *partition_owner_claim(OwnerShared *shared, size_t partition)
@@ -270,6 +275,7 @@ static void on_stored(PartitionOwner *owner, double now)
     if (count < json_array_size(record_job->events))
         owner->not_before = now + RETRY_SECONDS;
     owner->step = STEP_NONE;
+    owner->shortage.text[0] = '\0';
     owner->lease_epoch = owner->draft_epoch;
     if (owner->state)
         partition_state_note_stored(owner->state);
@@ -284,8 +290,11 @@ static void collect_job(PartitionOwner *owner, double now)
     StoreResult result = owner->record_job.result;
     owner->has_job = false;
     owner->trouble = owner->record_job.cause;
+    if (owner->record_job.is_store_full)
+        owner->shortage = owner->trouble;
     if (result == STORE_FAILED)
-        owner->not_before = now + RETRY_SECONDS;
+        owner->not_before =
+            now + (owner->record_job.is_store_full ? FULL_RETRY_SECONDS : RETRY_SECONDS);
     else if (owner->step == STEP_FETCH)
         on_fetched(owner, now);
     else if (result == STORE_DONE)
@@ -376,4 +385,9 @@ EventLog *partition_owner_log(PartitionOwner *owner)
 const char *partition_owner_trouble(const PartitionOwner *owner)
 {
     return owner->trouble.text[0] != '\0' ? owner->trouble.text : NULL;
+}
+
+const char *partition_owner_shortage(const PartitionOwner *owner)
+{
+    return owner->shortage.text[0] != '\0' ? owner->shortage.text : NULL;
 }

@@ -64,4 +64,7 @@ EventLog *partition_owner_log(PartitionOwner *owner);
 /* Why the last job failed; null if it succeeded. */
 const char *partition_owner_trouble(const PartitionOwner *owner);
 
+/* The limit for which JetStream has refused the record, until a record is stored; or null. */
+const char *partition_owner_shortage(const PartitionOwner *owner);
+
 #endif

@@ -10,7 +10,9 @@ static const int64_t REPLAYED_SEQ = -1;
 
 static const char EXPIRED_MESSAGE[] =
     "the servers dropped samples before any monitor had checked them; run more monitors, or raise "
-    "`cluster.keep`";
+    "`cluster.keep` and the limits on JetStream's storage";
+static const char REFUSED_MESSAGE[] =
+    "JetStream was full, so any samples that their sender did not send again are lost";
 static const char DAMAGED_MESSAGE[] =
     "the previous monitor's saved state is damaged, so some samples may not have been checked";
 
@@ -31,6 +33,9 @@ struct PartitionState {
     double checkpoints_due;   /* by the servers' time */
     uint64_t lost_until; /* of a loss not yet alarmed: its last seq, or UINT64_MAX for any; or 0 */
     double lost_at;      /* when unchecked messages were last found to be lost; or NaN */
+    const char *loss_message; /* for the gap alarms of the last loss */
+    bool is_refusing;         /* the servers had no room for samples at this point */
+    bool has_refusal; /* they have had none, and the rigs have yet to get their gap alarms */
 };
 
 static int64_t on_alarm(void *context, const AlarmEvent *event)
@@ -102,7 +107,8 @@ PartitionState *partition_state_create(const PartitionStateSetup *setup, StreamP
                               .latest_time = decided.time,
                               .first_unwritten = UINT64_MAX,
                               .first_unstored = UINT64_MAX,
-                              .lost_at = NAN};
+                              .lost_at = NAN,
+                              .loss_message = EXPIRED_MESSAGE};
     open_fleet(state);
     SavedState read = {.unread = saved};
     if (saved.size > 0) {
@@ -160,7 +166,7 @@ static void raise_gap(const PartitionState *state, const char *name)
 {
     const Rig *rig = fleet_find(state->fleet, name);
     for (size_t k = 0; k < state->setup.config->checks.count; k++)
-        check_raise_gap(rig_check(rig, k), state->is_damaged ? DAMAGED_MESSAGE : EXPIRED_MESSAGE);
+        check_raise_gap(rig_check(rig, k), state->loss_message);
 }
 
 /* A loss of messages that no member had checked concerns every rig. A loss within the replay
@@ -216,6 +222,7 @@ static void go_live(PartitionState *state, StreamPosition position)
     if (state->is_damaged) {
         event_log_clear_alarms(state->setup.log, DAMAGED_MESSAGE);
         state->lost_until = UINT64_MAX;
+        state->loss_message = DAMAGED_MESSAGE;
     }
     const Config *config = state->setup.config;
     fleet_show_part(state->fleet);
@@ -265,7 +272,25 @@ static void lose_before(PartitionState *state, StreamPosition position, bool is_
     stream_clock_note_outage(&state->clock);
     fleet_note_outage(state->fleet, state->clock.outage_at);
     state->lost_until = state->is_live || is_stream_reset ? UINT64_MAX : position.seq - 1;
+    state->loss_message = EXPIRED_MESSAGE;
     state->last_seq = position.seq - 1;
+}
+
+void partition_state_note_refusals(PartitionState *state, uint64_t before_seq)
+{
+    bool is_refusing = state->last_seq < before_seq && state->decided < before_seq;
+    state->has_refusal |= is_refusing && !state->is_refusing;
+    state->is_refusing = is_refusing;
+    if (is_refusing && state->is_live)
+        fleet_note_outage(state->fleet, state->clock.now);
+}
+
+/* The servers do not say whose messages they have refused, so the loss concerns every rig. */
+static void lose_refused(PartitionState *state)
+{
+    state->has_refusal = false;
+    state->lost_until = UINT64_MAX;
+    state->loss_message = REFUSED_MESSAGE;
 }
 
 void partition_state_lose_before(PartitionState *state, StreamPosition position)
@@ -297,6 +322,8 @@ static bool advance_to(PartitionState *state, StreamPosition position)
     restore_rigs(state, position.seq);
     if (goes_live)
         add_all_expected(state, position);
+    if (state->has_refusal && state->is_live)
+        lose_refused(state);
     if (state->is_live && state->lost_until > 0)
         raise_gaps(state);
     state->last_seq = position.seq;

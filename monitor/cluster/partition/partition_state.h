@@ -52,6 +52,11 @@ void partition_state_take(PartitionState *state, StreamPosition position, const 
  * `position`. The rigs that may have lost samples get a gap alarm. */
 void partition_state_lose_before(PartitionState *state, StreamPosition position);
 
+/* Says that the servers may have refused samples, for lack of room, before the message with this
+ * seq. If the partition has not got that far, every rig gets a gap alarm, and until it has, a long
+ * step between two samples counts as lost time. Call this every few hundredths of a second. */
+void partition_state_note_refusals(PartitionState *state, uint64_t before_seq);
+
 /* Lets the checks that are behind use the work that has been granted. */
 void partition_state_resume(PartitionState *state);
 

@@ -97,18 +97,25 @@ class Cluster:
 
         return wait_for(look, "the partitions to even out")
 
-    @contextlib.contextmanager
-    def refusing(self, stream):
-        """Within this context the stream answers requests, but stores no message."""
-        config = self.sender.ask(f"$JS.API.STREAM.INFO.skoro-plant-{stream}")["config"]
+    def describe(self, stream):
+        return self.sender.ask(f"$JS.API.STREAM.INFO.skoro-plant-{stream}")
 
-        def limit(size):
-            wanted = json.dumps({**config, "max_msg_size": size}).encode()
+    @contextlib.contextmanager
+    def limiting(self, stream, **limits):
+        """Within this context the stream has these settings, as if an operator had made them."""
+        config = self.describe(stream)["config"]
+
+        def update(changes):
+            wanted = json.dumps({**config, **changes}).encode()
             assert "config" in self.sender.ask(f"$JS.API.STREAM.UPDATE.{config['name']}", wanted)
 
-        limit(1)
+        update(limits)
         yield
-        limit(-1)
+        update({})
+
+    def refusing(self, stream):
+        """Within this context the stream answers requests, but stores no message."""
+        return self.limiting(stream, max_msg_size=1)
 
     def alarms(self):
         """Returns every alarm event that has been received so far."""
