@@ -13,8 +13,9 @@ import tempfile
 import threading
 from typing import IO, Any, Mapping, cast
 
-from . import _program
+from . import _program, _values, _verdicts
 from ._program import Config, SkoroError
+from ._verdicts import Event, subject
 
 # To start or stop. Only a monitor that hangs takes this long.
 TIMEOUT_SECONDS = 120
@@ -26,15 +27,22 @@ class Monitor:
 
     Feed the streams that the config leaves out with `send`. Used as a context manager, the monitor
     calls `assert_conforms` at the end of a block that has raised no exception.
+
+    With `allow_partial`, a side or a signal may start a run late or end it early.
     """
 
-    def __init__(self, config: Config):
+    def __init__(self, config: Config, *, allow_partial: bool = False):
+        self._allows_partial = _values.setting(allow_partial)
+        if not isinstance(self._allows_partial, bool):
+            raise TypeError(f"allow_partial must be True or False, not {allow_partial!r}")
         #: The alarm and run events so far. After `finish`, also each check's last status.
         self.events: list[dict[str, Any]] = []
         self._scratch = tempfile.TemporaryDirectory(prefix="skoro-")
         #: Holds the monitor's log, its events and the evidence of its alarms, until `close`.
         self.folder = pathlib.Path(self._scratch.name)
         self._stdin_streams: list[str] | None = None
+        self._time_fields: dict[str, str] = {}
+        self._ending = _verdicts.Ending()
         self._is_ready_or_ended = threading.Event()
         try:
             self._process = self._start(config)
@@ -54,10 +62,10 @@ class Monitor:
         if isinstance(config, Mapping):
             (self.folder / "config.yaml").write_text(_program.config_text(config), "utf-8")
         arguments = ["--stdin", "--json", f"--evidence={self.folder}"]
-        with _program.config_file(config) as (path, files):
+        with _program.config_files([config]) as (paths, files):
             with (self.folder / "monitor.log").open("w") as log:
                 return subprocess.Popen(
-                    [_program.find(), "monitor", *arguments, "--", str(path)],
+                    [_program.find(), "monitor", *arguments, "--", *paths],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=log,
@@ -71,20 +79,23 @@ class Monitor:
             with (self.folder / "events.jsonl").open("w", encoding="utf-8") as copy:
                 for line in lines:
                     copy.write(line)
-                    event = json.loads(line)
-                    if event["type"] == "ready":
-                        self._stdin_streams = event["stdin"]
-                        self._is_ready_or_ended.set()
-                    else:
-                        self.events.append(event)
+                    self._take(json.loads(line))
         self._is_ready_or_ended.set()
+
+    def _take(self, event: Event) -> None:
+        if event["type"] == "ready":
+            self._time_fields = event.get("time", {})
+            self._stdin_streams = event["stdin"]
+            self._is_ready_or_ended.set()
+        elif not self._ending.take(event):
+            self.events.append(event)
 
     def _log(self) -> str:
         return (self.folder / "monitor.log").read_text("utf-8", "replace").strip()
 
     def send(self, stream: str, sample: Mapping[str, Any] | None = None, /, **fields: Any) -> None:
         """Sends one sample to "reference" or "system", as in send("system", t=0.0, speed=1.0).
-        Pass a dict for names that are not Python identifiers."""
+        Pass a dict or a Series for names that are not Python identifiers."""
         if stream not in (self._stdin_streams or []):
             raise ValueError(
                 "a test feeds the streams that its config leaves out, "
@@ -92,7 +103,10 @@ class Monitor:
             )
         if self._input.closed:
             raise ValueError("the monitor has finished, and takes no more samples")
-        text = json.dumps({**(sample or {}), **fields}, default=_program.plain)
+        if sample is not None and not hasattr(sample, "items"):
+            raise TypeError(f"a sample must be a dict or a Series, not {type(sample).__name__}")
+        fields = fields if sample is None else {**dict(sample.items()), **fields}
+        text = json.dumps(_values.message(fields, self._time_fields.get(stream, "t")))
         try:
             self._input.write(f"{stream} {text}\n")
         except BrokenPipeError:
@@ -106,6 +120,11 @@ class Monitor:
             for event in self._events_of("alarm")
             if event["state"] == "raised" and event["severity"] == "alarm"
         ]
+
+    @property
+    def runs(self) -> list[dict[str, Any]]:
+        """The last event of each run, with its verdict and distance. Complete after `finish`."""
+        return [run for runs in _verdicts.runs_by_check(self.events).values() for run in runs]
 
     def _events_of(self, kind: str) -> list[dict[str, Any]]:
         return [event for event in self.events if event["type"] == kind]
@@ -123,13 +142,16 @@ class Monitor:
         if status != 0:
             raise SkoroError(f"the monitor has ended with the status {status}\n{self._log()}")
 
+    def _judge(self) -> _verdicts.Judge:
+        return _verdicts.Judge(self.events, self._ending, self._allows_partial)
+
     def _uncompared(self) -> list[str]:
         statuses = self._events_of("status")
         if not statuses:
             return ["nothing was compared: no samples were received from any rig"]
-        reasons = []
+        reasons, runs_by_check = [], _verdicts.runs_by_check(self.events)
         for status in statuses:
-            runs = [run for run in self._events_of("run") if subject(run) == subject(status)]
+            runs = runs_by_check.get(_verdicts.key_of(status), [])
             if status["coverage"]["compared"] > 0 or any(r["state"] != "incomplete" for r in runs):
                 continue
             counts = ", ".join(
@@ -144,7 +166,8 @@ class Monitor:
         for case in self.folder.glob(f"*-alarm-{alarm['seq']}"):
             options = {"config": case / "check.yaml", "report": case / "report.html"}
             sides = [str(case / "reference.csv"), str(case / "system.csv")]
-            printed = _program.run(["check", *sides, *_program.option_arguments(options)]).stdout
+            arguments = _program.option_arguments("check", options)
+            printed = _program.run(["check", *sides, *arguments]).stdout
             return re.findall("^ +(diagnosis: .*)$", printed, re.M)[:1]
         return []
 
@@ -157,15 +180,17 @@ class Monitor:
     def report(self) -> list[str]:
         """Describes the first alarms, and writes a report with plots beside the evidence of each
         distance alarm among them. The monitor must have stopped."""
-        alarms = self.alarms
-        more = [f"and {len(alarms) - MAX_SHOWN} more alarms"] * (len(alarms) > MAX_SHOWN)
-        return [*map(self._describe, alarms[:MAX_SHOWN]), *more]
+        judge = self._judge()
+        alarms = [alarm for alarm in self.alarms if not judge.accepts_alarm(alarm)]
+        return [*map(self._describe, alarms[:MAX_SHOWN]), *rest_of(alarms, "alarms")]
 
     def failure(self) -> str | None:
-        """Calls `finish`. Returns a description if an alarm was raised or a check compared nothing,
-        and otherwise None."""
+        """Calls `finish`. Returns a description if an alarm was raised, a run does not conform or a
+        check compared nothing, and otherwise None."""
         self.finish()
-        lines = self.report() + self._uncompared()[:MAX_SHOWN]
+        runs, idle = self._judge().failed_runs(), self._uncompared()
+        lines = self.report() + runs[:MAX_SHOWN] + rest_of(runs, "runs")
+        lines += idle[:MAX_SHOWN] + rest_of(idle, "checks")
         return "\n".join([*lines, "", self._log()]) if lines else None
 
     def assert_conforms(self) -> None:
@@ -177,6 +202,8 @@ class Monitor:
 
     def stop(self) -> None:
         """Stops the monitor without waiting for it to decide the remaining samples."""
+        if self._process.poll() is None and len(self._stdin_streams or []) < 2:
+            self._ending.is_abrupt = True
         self._process.terminate()
         try:
             self._process.wait(TIMEOUT_SECONDS)
@@ -203,5 +230,6 @@ class Monitor:
             self.close()
 
 
-def subject(event: dict[str, Any]) -> str:
-    return f"{event['check']} on {event['rig']}" if event.get("rig") else str(event["check"])
+def rest_of(items: list[Any], noun: str) -> list[str]:
+    """A line that counts the items beyond those shown, if there are any."""
+    return [f"and {len(items) - MAX_SHOWN} more {noun}"] * (len(items) > MAX_SHOWN)

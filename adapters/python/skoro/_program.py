@@ -2,18 +2,25 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import json
 import os
+import re
 import shutil
 import subprocess
 import tempfile
 from typing import Any, Iterator, Mapping, Sequence, Union
+
+from . import _values
 
 Path = Union[str, "os.PathLike[str]"]
 Config = Union[Path, Mapping[str, Any]]
 
 # The keywords that differ from their option: plurals, and Python's reserved word.
 OPTION_NAMES = {"parameters": "parameter", "inputs": "input", "from_": "from"}
+
+# The endings of the options that are repeated for each item of a list. Others join it by commas.
+REPEATED_OPTIONS = ("--config", "--tolerance", "--parameter", "--input", "-derive")
 
 
 class SkoroError(RuntimeError):
@@ -30,55 +37,70 @@ def find() -> str:
     raise SkoroError("the program skoro is not on the path; install it, or set SKORO to its path")
 
 
-def plain(value: Any) -> Any:
-    """Converts what `json` cannot write: paths, mappings, durations, and NumPy values."""
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    if isinstance(value, Mapping):
-        return dict(value)
-    for method in ("total_seconds", "tolist"):
-        if hasattr(value, method):
-            return getattr(value, method)()
-    raise TypeError(f"skoro takes numbers, texts and lists of them, not {value!r}")
+@functools.lru_cache(maxsize=None)
+def flags_of(program: str, command: str) -> frozenset[str]:
+    """The command's options that take no value, as its help lists them."""
+    text = subprocess.run([program, command, "--help"], capture_output=True, text=True).stdout
+    return frozenset(re.findall(r"^  (--[a-z-]+)(?:  |$)", text, re.M))
 
 
 def argument_text(value: Any) -> str:
-    if isinstance(value, (list, tuple, set)):
+    if isinstance(value, list):
         return ",".join(map(argument_text, value))
-    return str(value) if isinstance(value, (str, int, float)) else argument_text(plain(value))
+    if value is None or isinstance(value, dict):
+        raise TypeError(f"it takes numbers, durations and texts, not {value!r}")
+    return str(value)
 
 
-def option_arguments(options: Mapping[str, Any]) -> list[str]:
+def arguments_of(command: str, option: str, value: Any) -> list[str]:
+    if value is None or value is False:
+        return []
+    if value is True:
+        if option not in flags_of(find(), command):
+            raise TypeError(f"True is for an option that takes no value, and {option} is not one")
+        return [option]
+    if isinstance(value, dict):
+        return [f"{option}={key}={argument_text(each)}" for key, each in value.items()]
+    if isinstance(value, list) and option.endswith(REPEATED_OPTIONS):
+        return [argument for each in value for argument in arguments_of(command, option, each)]
+    return [f"{option}={argument_text(value)}"]
+
+
+def option_arguments(command: str, options: Mapping[str, Any]) -> list[str]:
     arguments = []
     for name, value in options.items():
         option = "--" + OPTION_NAMES.get(name, name).replace("_", "-")
-        if isinstance(value, Mapping):
-            arguments += [f"{option}={key}={argument_text(each)}" for key, each in value.items()]
-        elif value is True:
-            arguments.append(option)
-        elif value is not None and value is not False:
-            arguments.append(f"{option}={argument_text(value)}")
+        with _values.naming(name):
+            arguments += arguments_of(command, option, _values.setting(value))
     return arguments
 
 
 @contextlib.contextmanager
-def config_file(config: Config | None) -> Iterator[tuple[str | None, list[int]]]:
-    """Yields the config's path, and the file descriptors that the program must inherit.
+def config_files(configs: Sequence[Config]) -> Iterator[tuple[list[str], list[int]]]:
+    """Yields the configs' paths, and the file descriptors that the program must inherit.
 
     A dict is passed as an open file. That has no folder, so the paths in it are relative to the
     working directory.
     """
-    if not isinstance(config, Mapping):
-        yield (None if config is None else os.fspath(config)), []
-        return
-    with tempfile.TemporaryFile("w", encoding="utf-8") as file:
-        file.write(config_text(config))
-        file.flush()
-        yield f"/dev/fd/{file.fileno()}", [file.fileno()]
+    paths, descriptors = [], []
+    with contextlib.ExitStack() as files:
+        for config in configs:
+            if isinstance(config, (str, os.PathLike)):
+                paths.append(os.fspath(config))
+                continue
+            file = files.enter_context(tempfile.TemporaryFile("w", encoding="utf-8"))
+            file.write(config_text(config))
+            file.flush()
+            paths.append(f"/dev/fd/{file.fileno()}")
+            descriptors.append(file.fileno())
+        yield paths, descriptors
 
 
 def config_text(config: Mapping[str, Any]) -> str:
-    return json.dumps(config, default=plain, ensure_ascii=False, indent=2) + "\n"
+    if not isinstance(config, Mapping):
+        raise TypeError(f"a config must be a path or a dict, not {type(config).__name__}")
+    with _values.naming("the config"):
+        return json.dumps(_values.setting(config), ensure_ascii=False, indent=2) + "\n"
 
 
 def run(arguments: Sequence[str], files: Sequence[int] = ()) -> subprocess.CompletedProcess[str]:

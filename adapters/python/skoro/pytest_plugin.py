@@ -88,13 +88,13 @@ def pytest_runtest_call(item: pytest.Item) -> None:
 
 
 @pytest.fixture
-def skoro_monitor(request: pytest.FixtureRequest) -> Iterator[Callable[[Config], Monitor]]:
-    """Starts a monitor on a config, which is a path or a dict. The test then fails if an alarm is
-    raised, or if a check compares nothing."""
+def skoro_monitor(request: pytest.FixtureRequest) -> Iterator[Callable[..., Monitor]]:
+    """Starts a monitor on a config, which is a path or a dict, with the options of `Monitor`. The
+    test then fails if an alarm is raised, a run is incomplete, or a check compares nothing."""
     record = record_of(request.node)
 
-    def start(config: Config) -> Monitor:
-        monitor = Monitor(config)
+    def start(config: Config, *, allow_partial: bool = False) -> Monitor:
+        monitor = Monitor(config, allow_partial=allow_partial)
         record.monitors.append(monitor)
         return monitor
 

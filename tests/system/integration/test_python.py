@@ -164,10 +164,11 @@ def test_a_fault_in_the_last_samples_is_decided_however_fast_they_were_sent(star
         (2000, 0, "the system gave 0 samples"),
         (0, 2000, "the reference has no such run"),
         (1000, 2000, "the reference ends 1s early"),
-        (2000, 1000, None),
+        (2000, 1000, "the system ends 1s early"),
+        (2000, 2000, None),
     ],
 )
-def test_every_sample_of_the_system_must_be_compared(started, reference, system, said):
+def test_every_sample_must_be_compared(started, reference, system, said):
     monitor = started()
     feed(monitor, "reference", times=TIMES[:reference])
     feed(monitor, "system", times=TIMES[:system])
@@ -260,6 +261,12 @@ def test_expected_failure():
 def test_fault(skoro_monitor, name):
     feed(skoro_monitor(CONFIG), 30)
 
+@pytest.mark.parametrize("is_allowed", [False, True])
+def test_partial(skoro_monitor, is_allowed):
+    monitor = skoro_monitor(CONFIG, allow_partial=is_allowed)
+    feed(monitor, 0)
+    monitor.send("reference", t=0.6, speed=99)
+
 def test_idle(skoro_monitor):
     skoro_monitor(CONFIG)
 
@@ -289,9 +296,9 @@ def test_the_fixture_fails_a_test_and_keeps_its_reports(tmp_path):
     (tmp_path / "test_rig.py").write_text(USER_TESTS)
     words = ("-p", "skoro.pytest_plugin", "--skoro-reports", "kept")
     output = run_pytest(sys.executable, tmp_path, *words, PYTHONPATH=str(PACKAGE))
-    failed = ["test_fault", "test_idle", "test_own_failure", "test_arrays"]
+    failed = ["test_fault", "test_partial", "test_idle", "test_own_failure", "test_arrays"]
     assert re.findall(r"^FAILED \S+::(\w+)", output, re.M) == failed, output
-    assert re.search(r"4 failed, 2 passed(, \d+ warnings?)? in", output)
+    assert re.search(r"5 failed, 3 passed(, \d+ warnings?)? in", output)
     assert "diagnosis: an offset of +30" in output
     kept = {
         folder.name.split("-")[0]: {path.name for path in folder.rglob("*")}
