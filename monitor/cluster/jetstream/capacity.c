@@ -125,7 +125,7 @@ static void run_probe(void *context)
 
 Capacity *capacity_create(const Servers *servers, WorkQueue *jobs)
 {
-    return duplicate(&(Capacity){jobs, .probe = {servers}}, 1, sizeof(Capacity));
+    return duplicate(&(Capacity){jobs, .probe = {.servers = servers}}, 1, sizeof(Capacity));
 }
 
 void capacity_destroy(Capacity *capacity)
