@@ -38,10 +38,10 @@ def find() -> str:
 
 
 @functools.lru_cache(maxsize=None)
-def flags_of(program: str, command: str) -> frozenset[str]:
-    """The command's options that take no value, as its help lists them."""
+def options_with_values(program: str, command: str) -> frozenset[str]:
+    """The command's options that take a value, as its help lists them."""
     text = subprocess.run([program, command, "--help"], capture_output=True, text=True).stdout
-    return frozenset(re.findall(r"^  (--[a-z-]+)(?:  |$)", text, re.M))
+    return frozenset(re.findall(r"^  (--[a-z-]+) \S", text, re.M))
 
 
 def argument_text(value: Any) -> str:
@@ -56,8 +56,9 @@ def arguments_of(command: str, option: str, value: Any) -> list[str]:
     if value is None or value is False:
         return []
     if value is True:
-        if option not in flags_of(find(), command):
-            raise TypeError(f"True is for an option that takes no value, and {option} is not one")
+        # The option would otherwise take the next argument for its value.
+        if re.sub("^--(reference|system)-", "--", option) in options_with_values(find(), command):
+            raise TypeError("it takes a value, not True")
         return [option]
     if isinstance(value, dict):
         return [f"{option}={key}={argument_text(each)}" for key, each in value.items()]

@@ -55,9 +55,12 @@ def values_of(column: Any) -> list[Any]:
     """Returns the column's values as `_values.scalar` does."""
     if isinstance(column, (str, bytes, Mapping, AbstractSet)) or not isinstance(column, Iterable):
         raise TypeError("it must be an array, with a value for each row")
-    # tolist() is fast, but NumPy's turns dates and durations into bare counts of some unit.
-    is_exact = hasattr(column, "tolist") and _values.dtype_kind(column) not in ("m", "M")
-    values = list(getattr(column, "tolist")() if is_exact else column)
+    # NumPy's tolist() turns dates and durations into bare counts of some unit. pandas's `values`
+    # is a NumPy array, in UTC.
+    array: Any = getattr(column, "values", column)
+    if hasattr(array, "flat") and _values.dtype_kind(array) in ("m", "M") and array.ndim == 1:
+        return _values.numpy_times(array)
+    values = list(column.tolist() if hasattr(column, "tolist") else column)
     if set(map(type, values)) <= _values.PLAIN_TYPES:
         return values
     if any(map(_values.is_list, values)):

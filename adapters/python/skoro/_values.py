@@ -23,12 +23,13 @@ SECOND: int = 10**DIGITS
 UNITS = {"W": 604800 * SECOND, "D": 86400 * SECOND, "h": 3600 * SECOND, "m": 60 * SECOND}
 UNITS |= {unit: SECOND // 1000**k for k, unit in enumerate("s ms us ns ps fs as".split())}
 
+NOT_A_TIME = -(2**63)  # the count that stands for NaT
 EPOCH = datetime.datetime(1970, 1, 1)
 PLAIN_TYPES = frozenset({type(None), bool, int, float, str})
 MISSING_TYPES = ("NAType", "NaTType", "MaskedConstant")
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass
 class Time:
     """A duration, or a date as its distance from the start of 1970 in UTC."""
 
@@ -68,16 +69,21 @@ def dtype_kind(value: Any) -> str:
     return str(getattr(getattr(value, "dtype", None), "kind", ""))
 
 
-def numpy_time(value: Any) -> Time | None:
-    if value != value:
-        return None
-    is_date = value.dtype.kind == "M"
-    unit = re.search(r"\[(\d*)(\w+)\]", value.dtype.str)
+def numpy_times(values: Any) -> list[Time | None]:
+    """Converts an array of datetime64 or timedelta64. NaT and a masked value become None."""
+    is_date = values.dtype.kind == "M"
+    unit = re.search(r"\[(\d*)(\w+)\]", values.dtype.str)
     if unit and unit[2] in UNITS:
-        return Time(int(value.astype("int64")) * int(unit[1] or 1) * UNITS[unit[2]], is_date)
-    if is_date:
-        return numpy_time(value.astype("datetime64[D]"))
-    raise TypeError(f"{value!r} has no fixed length; give it a unit such as ms")
+        tick = int(unit[1] or 1) * UNITS[unit[2]]
+        counts = values.astype("int64").tolist()
+        return [None if n in (None, NOT_A_TIME) else Time(n * tick, is_date) for n in counts]
+    if is_date or (values != values).all():
+        return numpy_times(values.astype("datetime64[D]" if is_date else "timedelta64[s]"))
+    raise TypeError(f"{values.dtype} has no fixed length; give it a unit such as ms")
+
+
+def numpy_time(value: Any) -> Time | None:
+    return numpy_times(value.reshape(1))[0]
 
 
 def python_time(value: datetime.date | datetime.timedelta) -> Time:
@@ -94,6 +100,8 @@ def scalar(value: Any) -> Any:
     """Returns None for a missing value, a Time, or a plain bool, int, float or str."""
     if type(value) in PLAIN_TYPES:
         return value
+    if isinstance(value, float):
+        return float(value)
     if type(value).__name__ in MISSING_TYPES:
         return None
     if hasattr(value, "to_timestamp"):
@@ -146,6 +154,8 @@ def message(value: Any, time_field: str, name: str = "") -> Any:
     A duration in the time field becomes a date in 1970, since the stream's `time_unit` applies only
     to numbers. Any other duration is in seconds.
     """
+    if isinstance(value, float):
+        return float(value)
     prefix = f"{name}." if name else ""
     if isinstance(value, Mapping):
         return {

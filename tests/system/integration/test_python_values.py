@@ -215,7 +215,8 @@ def test_a_value_with_no_meaning_is_a_type_error_wherever_it_is(value):
 @pytest.mark.parametrize(
     "system, options, kind, said",
     [
-        (plain(), {"report": True}, TypeError, "report: True is for an option that takes no value"),
+        (plain(), {"report": True}, TypeError, "report: it takes a value"),
+        (plain(), {"eech": True}, skoro.SkoroError, "did you mean --each"),
         (plain(), {"until": pandas.NaT}, ValueError, "until: NaT is a missing value"),
         (plain(), {"until": numpy.timedelta64(5)}, TypeError, "no fixed length"),
         (plain(), {"tolerance": {"x": None}}, TypeError, "tolerance: "),
