@@ -8,10 +8,10 @@
 #define SKORO_COMPARE_RUNS_H
 
 #include "deferred_losses.h"
-#include "exclusions.h"
 #include "monitor/check/coverage/coverage.h"
 #include "monitor/check/signals/joiner.h"
 #include "monitor/check/storage/backlog.h"
+#include "monitor/check/storage/exclusions.h"
 
 /* What another monitor had received of a run, up to where this one took it over. The fields are
  * those of Run. Zero means that nothing was inherited. */

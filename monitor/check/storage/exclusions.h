@@ -1,10 +1,10 @@
 /* The spans of one run that its own side's condition excludes. The gate finds them, and
  * conditions.h combines those of both sides. Times are the run's own. */
-#ifndef SKORO_COMPARE_EXCLUSIONS_H
-#define SKORO_COMPARE_EXCLUSIONS_H
+#ifndef SKORO_STORAGE_EXCLUSIONS_H
+#define SKORO_STORAGE_EXCLUSIONS_H
 
 #include "adapters/base/row_queue.h"
-#include "monitor/check/storage/span.h"
+#include "span.h"
 
 /* Set the queue's `limit`, and leave the rest zero. */
 typedef struct {
