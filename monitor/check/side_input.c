@@ -164,7 +164,7 @@ static Problem explain_gap(const SideInput *input, const Gap *gap)
         problem_set(&message, "%s has no sample from t=%.14g to t=%.14g, a gap of %s %s", name,
                     span.from, span.until, length.text,
                     gap->cause == GAP_LONG_STEP      ? "that is above `max_gap`"
-                    : gap->cause == GAP_LOST_SAMPLES ? "in which seq shows samples to be lost"
+                    : gap->cause == GAP_LOST_SAMPLES ? "in which samples were lost or rejected"
                     : gap->cause == GAP_SILENCE      ? "while it was silent"
                                                      : "where its clock jumped");
     return message;

@@ -63,6 +63,16 @@ static bool shows_loss(const StreamProgress *progress, const Cursor *own, const 
     return has_skipped && (is_long || (usual == 1 && !cursor_is_steady(own)));
 }
 
+/* A rejected message was a lost sample, and not noise between two samples, if it leaves room for
+ * one. A seq that can be trusted knows better. */
+static bool follows_rejection(const StreamProgress *progress, const GapContext *context,
+                              const Cursor *own, const Sample *sample, double step)
+{
+    return own->advanced_at <= context->rejected_at && own->step > 0 &&
+           step > STEPS_IN_GAP * own->step && !cursor_trusts_seq(own, sample) &&
+           progress->has_periodic && !cursors_is_change(progress->cursors, sample);
+}
+
 /* A publisher drops messages silently. So unless the transport reported a drop, a step counts as an
  * overrun only after a backlog, and only if seq or an otherwise steady rate shows a loss. */
 static bool shows_overrun(const StreamProgress *progress, const GapContext *context,
@@ -141,15 +151,17 @@ bool gap_find(const StreamProgress *progress, const GapContext *context, const A
         progress_is_advanced_by(progress, sample) &&
         find_stream_gap(progress, context, arrival, time, gap))
         return true;
-    if (!sample->has_seq)
+    if (!sample->has_seq && isnan(context->rejected_at))
         return false;
     const Cursor *own = cursors_of_sample(progress->cursors, sample);
     /* For a signal's first sample in a run, only the whole stream's seq can show a loss. */
     bool is_first = isnan(own->time);
     own = is_first ? cursors_front(progress->cursors) : own;
     double step = time - own->time;
-    if (!(step >= 0) || !(is_first ? seq_count_lost(progress, sample) > 0
-                                   : shows_loss(progress, own, sample, step)))
+    bool has_lost = is_first ? seq_count_lost(progress, sample) > 0
+                             : shows_loss(progress, own, sample, step) ||
+                                   follows_rejection(progress, context, own, sample, step);
+    if (!(step >= 0) || !has_lost)
         return false;
     *gap = (Gap){GAP_LOST_SAMPLES,
                  own->time,

@@ -20,6 +20,7 @@ typedef struct {
     bool has_dropped;      /* the transport has dropped messages since the last gap */
     double backlog_at;     /* when the transport last may have dropped messages, or NaN */
     double outage_at;      /* when the last span began in which nothing could be received, or NaN */
+    double rejected_at; /* when a message that may have held a sample was last rejected, or NaN */
 } GapContext;
 
 /* How many samples seq shows to be missing before this sample. Always 0 with several topics. */

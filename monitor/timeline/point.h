@@ -27,7 +27,7 @@ typedef struct {
 
 typedef enum {
     GAP_LONG_STEP,     /* a step above `max_gap` */
-    GAP_LOST_SAMPLES,  /* seq shows that samples are missing */
+    GAP_LOST_SAMPLES,  /* seq or a rejected message shows that samples are missing */
     GAP_SILENCE,       /* the stream was silent, and went on from a later time */
     GAP_OVERRUN,       /* samples were dropped while the monitor was behind */
     GAP_CLOCK_FORWARD, /* the clock was set forward */
