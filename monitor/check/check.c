@@ -7,6 +7,7 @@ struct Check {
     CheckSetup setup;
     Reporter reporter;
     StateLevels *state_levels;
+    ReplayMark levels_mark; /* how far the sides had got when idle levels were last freed */
     HealthAlarms *health;
     CoverageTracker *tracker;
     Matcher *matcher;
@@ -161,6 +162,12 @@ void check_resume(Check *check)
 void check_tick(Check *check, const TickContext *tick)
 {
     watchdog_tick(check->watchdog, tick);
+    if (state_levels_is_crowded(check->state_levels) &&
+        replay_mark_is_passed(&check->levels_mark, check->setup.config, check->runs,
+                              check->progress)) {
+        state_levels_free_idle(check->state_levels);
+        check->levels_mark = check_replay_mark(check);
+    }
 }
 
 void check_finish(Check *check)

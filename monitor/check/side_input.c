@@ -70,7 +70,7 @@ SideInput *side_input_create(const SideInputSetup *setup)
     *input = (SideInput){.setup = *setup, .clock_jump = {NAN, NAN}};
     input->resampler = resampler_create(&(ResamplerSetup){
         setup->config, setup->inputs, setup->state_levels, setup->rules->buffers[setup->side],
-        receive_row, receive_exclusion, receive_bad_value, input});
+        receive_row, receive_exclusion, receive_bad_value, input, setup->side});
     return input;
 }
 

@@ -37,7 +37,8 @@ static double admit(void *context, double time, double value, const DerivationIn
     if (!refused && (isfinite(value) || is_state(value)))
         number = is_condition(resampler, signal)
                      ? value != 0
-                     : state_levels_encode(resampler->setup.state_levels, signal, value);
+                     : state_levels_encode(resampler->setup.state_levels, resampler->setup.side,
+                                           signal, value);
     if (isnan(number) && resampler->setup.refuse && span_clip(resampler->bounds, time) == time)
         resampler->setup.refuse(
             resampler->setup.context,

@@ -29,6 +29,7 @@ typedef struct {
     ExclusionHandler *exclude;
     void (*refuse)(void *context, const BadValue *bad); /* may be null */
     void *context;
+    SkoroSide side;
 } ResamplerSetup;
 
 Resampler *resampler_create(const ResamplerSetup *setup);

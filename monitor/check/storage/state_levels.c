@@ -13,9 +13,15 @@ static const double TOLERANCES_PER_LEVEL = 10;
 typedef enum { KIND_UNKNOWN, KIND_STATES, KIND_NUMBERS } ValueKind;
 
 typedef struct {
+    double value;   /* a number or a state, which the level holds; a plain NaN if it is free */
+    bool is_recent; /* a side has been at this level since state_levels_free_idle */
+} Level;
+
+typedef struct {
     ValueKind kind;
-    double *values; /* in the order of their levels; the table holds those that are states */
-    size_t count;
+    Level *items;
+    size_t count, free_count;
+    size_t latest[2]; /* the level that each side is at, counted from 1; or 0 */
 } LevelTable;
 
 struct StateLevels {
@@ -40,9 +46,9 @@ StateLevels *state_levels_copy(const StateLevels *levels)
     size_t signals = levels->config->names.count;
     StateLevels *copy = duplicate(levels, 1, sizeof *levels + signals * sizeof(LevelTable));
     for (LevelTable *table = copy->tables; table < copy->tables + signals; table++) {
-        table->values = duplicate(table->values, table->count, sizeof *table->values);
+        table->items = duplicate(table->items, table->count, sizeof *table->items);
         for (size_t k = 0; k < table->count; k++)
-            state_retain(table->values[k]);
+            state_retain(table->items[k].value);
     }
     return copy;
 }
@@ -51,8 +57,8 @@ void state_levels_destroy(StateLevels *levels)
 {
     for (size_t k = 0; levels && k < levels->config->names.count; k++) {
         for (size_t index = 0; index < levels->tables[k].count; index++)
-            state_release(levels->tables[k].values[index]);
-        free(levels->tables[k].values);
+            state_release(levels->tables[k].items[index].value);
+        free(levels->tables[k].items);
     }
     free(levels);
 }
@@ -73,23 +79,46 @@ double state_levels_step(const StateLevels *levels, size_t signal)
            levels->config->signals[signal].tolerance;
 }
 
-static double level_of(StateLevels *levels, size_t signal, double value)
+static bool is_free(const Level *level)
 {
-    LevelTable *table = &levels->tables[signal];
-    size_t index = 0;
-    while (index < table->count && !values_are_equal(table->values[index], value))
-        index++;
-    if (index == table->count) {
-        if (index == MAX_STATE_LEVELS || !state_retain(value))
-            return NAN;
-        table->values = reallocate(table->values, ++table->count, sizeof *table->values);
-        table->values[index] = value;
-    }
-    double level = (double)(index + 1) * state_levels_step(levels, signal);
-    return isnormal(level) ? level : NAN;
+    return isnan(level->value) && !is_state(level->value);
 }
 
-double state_levels_encode(StateLevels *levels, size_t signal, double value)
+static size_t used_count(const LevelTable *table)
+{
+    return table->count - table->free_count;
+}
+
+/* Gives the value the lowest free level, and returns its index. */
+static size_t add_level(LevelTable *table, double value)
+{
+    size_t index = 0;
+    while (index < table->count && !is_free(&table->items[index]))
+        index++;
+    if (index < table->count)
+        table->free_count--;
+    else
+        table->items = reallocate(table->items, ++table->count, sizeof *table->items);
+    table->items[index].value = value;
+    return index;
+}
+
+/* Counts from 1. Returns 0 if the value can get no level. */
+static size_t level_of(LevelTable *table, double value)
+{
+    size_t index = 0;
+    while (index < table->count && !values_are_equal(table->items[index].value, value))
+        index++;
+    if (index == table->count) {
+        if (used_count(table) == MAX_STATE_LEVELS || !state_retain(value))
+            return 0;
+        index = add_level(table, value);
+    }
+    table->items[index].is_recent = true;
+    return index + 1;
+}
+
+double state_levels_encode(StateLevels *levels, SkoroSide side, size_t signal, double value)
 {
     LevelTable *table = &levels->tables[signal];
     const SkoroSignal *limits = &levels->config->signals[signal];
@@ -103,7 +132,38 @@ double state_levels_encode(StateLevels *levels, size_t signal, double value)
     if (table->kind == KIND_NUMBERS || limits->relative > 0 || limits->wrap > 0)
         return NAN;
     table->kind = KIND_STATES;
-    return level_of(levels, signal, value);
+    table->latest[side] = level_of(table, value);
+    double level = (double)table->latest[side] * state_levels_step(levels, signal);
+    return isnormal(level) ? level : NAN;
+}
+
+bool state_levels_is_crowded(const StateLevels *levels)
+{
+    for (size_t k = 0; !state_levels_has_only_numbers(levels) && k < levels->config->names.count;
+         k++) {
+        if (used_count(&levels->tables[k]) > MAX_STATE_LEVELS / 2)
+            return true;
+    }
+    return false;
+}
+
+static void free_idle(LevelTable *table)
+{
+    for (size_t k = 0; k < table->count; k++) {
+        Level *level = &table->items[k];
+        if (!level->is_recent && !is_free(level)) {
+            state_release(level->value);
+            level->value = NAN;
+            table->free_count++;
+        }
+        level->is_recent = table->latest[0] == k + 1 || table->latest[1] == k + 1;
+    }
+}
+
+void state_levels_free_idle(StateLevels *levels)
+{
+    for (size_t k = 0; k < levels->config->names.count; k++)
+        free_idle(&levels->tables[k]);
 }
 
 double state_levels_value(const StateLevels *levels, size_t signal, double level)
@@ -111,7 +171,7 @@ double state_levels_value(const StateLevels *levels, size_t signal, double level
     const LevelTable *table = &levels->tables[signal];
     double steps = level / state_levels_step(levels, signal), index = rint(steps) - 1;
     bool is_level = fabs(steps - rint(steps)) < 1e-6 && index >= 0 && index < (double)table->count;
-    return is_level ? table->values[(size_t)index] : NAN;
+    return is_level ? table->items[(size_t)index].value : NAN;
 }
 
 static Excerpt name_of(double value)
@@ -142,9 +202,10 @@ void state_levels_explain(const StateLevels *levels, size_t signal, double value
     else if (is_state(value) && state_name(value)[0] == '\0')
         problem_set(why, "is one of more than %d different texts at t=%.14g; leave it out",
                     MAX_STATE_LEVELS, time);
-    else if (levels->tables[signal].count == MAX_STATE_LEVELS)
-        problem_set(why, "is %s at t=%.14g, and a signal is limited to %d states; leave it out",
-                    name_of(value).text, time, MAX_STATE_LEVELS);
+    else if (used_count(&levels->tables[signal]) == MAX_STATE_LEVELS)
+        problem_set(
+            why, "is %s at t=%.14g, and a signal is limited to %d states at a time; leave it out",
+            name_of(value).text, time, MAX_STATE_LEVELS);
     else
         problem_set(why,
                     "is %s at t=%.14g, and states cannot be compared as numbers; if all its values "

@@ -9,7 +9,7 @@
 #include "adapters/sample/state_value.h"
 #include "monitor/config/check_config.h"
 
-/* One signal can have at most this many levels. */
+/* One signal can have at most this many levels at a time. */
 enum { MAX_STATE_LEVELS = 1024 };
 
 static const double LEVEL_OF_CHANGE = 0;
@@ -31,7 +31,14 @@ bool state_levels_holds_states(const StateLevels *levels, size_t signal);
 
 /* Takes a state or a finite number, and returns the number to compare. Returns NaN if the value
  * cannot be compared with the signal's other values. */
-double state_levels_encode(StateLevels *levels, size_t signal, double value);
+double state_levels_encode(StateLevels *levels, SkoroSide side, size_t signal, double value);
+
+/* Whether some signal has used up half of its levels. */
+bool state_levels_is_crowded(const StateLevels *levels);
+
+/* Frees the levels that neither side has been at since the previous call, for other states. Every
+ * row from before that call must be done with. */
+void state_levels_free_idle(StateLevels *levels);
 
 /* Says why a value cannot be compared, in words that follow the signal's name. */
 void state_levels_explain(const StateLevels *levels, size_t signal, double value, double time,

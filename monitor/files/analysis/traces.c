@@ -53,7 +53,7 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, cons
     collector.has_failed = !trace_reserve(collector.trace, table.count);
     collector.rows = resampler_create(
         &(ResamplerSetup){config, &bound->inputs[side], traces->snapshot.state_levels, SIZE_MAX,
-                          collect_row, ignore_exclusion, .context = &collector});
+                          collect_row, ignore_exclusion, .context = &collector, .side = side});
     Timeline *timeline = timeline_create(&(TimelineSetup){
         .config = &comparison_config(comparison)->streams[side],
         .signals = recording_width(recording),
