@@ -60,7 +60,7 @@ static double share_below(const Samples *curve, double time, MedianSetup setup, 
                         fmin(time - curve->times[0], curve->times[curve->count - 1] - time));
     double share = 0;
     for (int k = 0; k < STEPS; k++)
-        share += value_at(curve, time + reach * ((2 * k + 1.0) / STEPS - 1), false) < level;
+        share += value_at(curve, time + reach * ((2 * k + 1.0) / STEPS - 1), setup.holds) < level;
     return share / STEPS;
 }
 
@@ -86,8 +86,8 @@ TEST(the_curve_is_above_each_result_for_half_of_its_window)
     static Samples given, got;
     for (uint64_t seed = 1; seed <= SEEDS / 5; seed++) {
         Random random = {seed};
-        MedianSetup setup = {.seconds = random_between(&random, 0.1, 2)};
-        draw_legs(&random, 1, &given);
+        MedianSetup setup = {random_between(&random, 0.1, 2), .holds = seed % 2};
+        draw_legs(&random, setup.holds ? 0.2 : 1, &given);
         smooth(&given, setup, &got);
         assert_for_seed(seed, got.count >= given.count);
         for (size_t k = 0; k < got.count; k++) {
@@ -124,13 +124,13 @@ TEST(samples_that_are_added_on_a_curve_do_not_change_the_result)
     static Samples coarse, fine, first, second;
     for (uint64_t seed = 1; seed <= SEEDS; seed++) {
         Random random = {seed};
-        MedianSetup setup = {.seconds = random_between(&random, 0.02, 1)};
+        MedianSetup setup = {random_between(&random, 0.02, 1), .holds = seed % 3 == 0};
         draw_legs(&random, 1, &coarse);
-        refine(&random, &coarse, false, &fine);
+        refine(&random, &coarse, setup.holds, &fine);
         smooth(&coarse, setup, &first);
         smooth(&fine, setup, &second);
-        assert_for_seed(seed, largest_difference(&first, &second, false) < 0.02);
-        assert_for_seed(seed, largest_difference(&second, &first, false) < 0.02);
+        assert_for_seed(seed, largest_difference(&first, &second, setup.holds) < 0.02);
+        assert_for_seed(seed, largest_difference(&second, &first, setup.holds) < 0.02);
     }
 }
 
@@ -215,7 +215,7 @@ TEST(bad_samples_that_last_at_most_half_the_window_leave_no_trace_whatever_their
                  5 + slope * (double)k +
                      (k - first < count) * size * random_between(&random, 1, 3));
         double steps = 2 * (double)count + (seed % 2 ? 0 : random_between(&random, 0, 3));
-        smooth(&given, (MedianSetup){.seconds = steps / 1000}, &got);
+        smooth(&given, (MedianSetup){steps / 1000, .holds = seed % 3 == 0}, &got);
         for (size_t k = 0; k < got.count; k++)
             assert_for_seed(seed, fabs(got.values[k] - 5 - slope * (got.times[k] - 1000) * 1000) <=
                                       slope * ((double)count + 1.01));
@@ -292,7 +292,8 @@ TEST(results_stay_in_order_and_in_range_through_ties_pauses_and_breaks)
         Random random = {seed};
         double reach = random_between(&random, 0.1, 20), time = 0;
         given.count = got.count = 0;
-        Median *median = median_create(&(MedianSetup){2 * reach, 0, SAMPLES, keep, &got});
+        Median *median =
+            median_create(&(MedianSetup){2 * reach, 0, SAMPLES, keep, &got, seed % 4 == 0});
         while (given.count < SAMPLES) {
             time += (double)random_below(&random, random_chance(&random, 0.05) ? 30 : 3);
             keep(&given, time,
@@ -313,7 +314,7 @@ TEST(results_stay_in_order_and_in_range_through_ties_pauses_and_breaks)
 TEST(a_window_that_exceeds_the_limit_breaks_the_curve)
 {
     static Samples got;
-    Median *median = median_create(&(MedianSetup){100, 0, 8, keep, &got});
+    Median *median = median_create(&(MedianSetup){100, 0, 8, keep, &got, false});
     size_t added = 0;
     while (added < 20 && median_add(median, (double)added, 1))
         added++;

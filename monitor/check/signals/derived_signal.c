@@ -59,8 +59,9 @@ DerivedSignal *derived_signal_create(const DerivedSignalSetup *setup)
                                      .emit = take_inputs, .context = derived});
     free(on_change);
     if (setup->smooth > 0)
-        derived->median = median_create(
-            &(MedianSetup){setup->smooth, setup->wrap, setup->limit, keep_ready, derived});
+        derived->median =
+            median_create(&(MedianSetup){setup->smooth, setup->wrap, setup->limit, keep_ready,
+                                         .context = derived, .holds = setup->holds});
     return derived;
 }
 

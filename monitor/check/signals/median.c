@@ -36,7 +36,9 @@ Median *median_create(const MedianSetup *setup)
 {
     double reach = setup->seconds / 2;
     Median median = {*setup, reach, .end = INFINITY,
-                     .curve = {.spike_width = reach * (1 + MARGIN), .limit = setup->limit}};
+                     .curve = {.holds = setup->holds,
+                               .spike_width = reach * (1 + MARGIN),
+                               .limit = setup->limit}};
     return duplicate(&median, 1, sizeof median);
 }
 
@@ -176,7 +178,7 @@ static int lean_of(const Median *median, size_t sample)
     double time = recent_curve_at(curve, sample)->time;
     if (sample + 1 < curve->end && recent_curve_at(curve, sample + 1)->time == time)
         return -1;
-    return median->curve.holds || time == median->last.time;
+    return median->setup.holds || time == median->last.time;
 }
 
 static void emit_next(Median *median)
@@ -191,7 +193,7 @@ static void emit_next(Median *median)
     if (median->may_add_corners)
         emit_corners(median, &point);
     median->last = point;
-    median->may_add_corners = !median->curve.holds;
+    median->may_add_corners = !median->setup.holds;
     median->next++;
     median->setup.emit(median->setup.context, point.time, point.value);
 }

@@ -20,6 +20,7 @@ typedef struct {
     size_t limit;   /* the window holds at most this many samples */
     void (*emit)(void *context, double time, double value); /* its times never go back */
     void *context;
+    bool holds; /* a value lasts until the next sample, and there are no corners to add */
 } MedianSetup;
 
 Median *median_create(const MedianSetup *setup);
