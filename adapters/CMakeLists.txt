@@ -1,6 +1,6 @@
 # Each library is looked up alone. In one call, a library in its own prefix would supply its headers,
 # while the system's copy would be found first in another library's folder, and linked.
-foreach(name libzmq jansson yaml-0.1 libmosquitto libmicrohttpd libssl libcrypto zlib expat muparser
+foreach(name libzmq jansson yaml-0.1 libmosquitto libmicrohttpd libssl libcrypto zlib expat
              libzip libnats)
   pkg_check_modules(${name} REQUIRED IMPORTED_TARGET ${name})
   list(APPEND libraries PkgConfig::${name})

@@ -3,7 +3,7 @@
 
 BUILD_PACKAGES=(gcc libc6-dev make cmake pkg-config libzmq3-dev libmsgpack-dev libyaml-dev libjansson-dev
     libglpk-dev libmosquitto-dev libmicrohttpd-dev libsystemd-dev libjs-dygraphs zlib1g-dev libexpat1-dev
-    libssl-dev libmuparser-dev libkissfft-dev libmatio-dev libzip-dev libnats-dev)
+    libssl-dev libkissfft-dev libmatio-dev libzip-dev libnats-dev)
 
 WHEEL_PACKAGES=(python3-build python3-setuptools python3-wheel)
 
