@@ -85,6 +85,9 @@ static inline void feed_row(CheckWorker *worker, SkoroSide side)
     if (worker->run_numbers[side] != cursor->run->number)
         timeline_begin_run(worker->timelines[side], &cursor->run->start);
     worker->run_numbers[side] = cursor->run->number;
+    const Gap *loss = row_cursor_take_loss(cursor);
+    if (loss)
+        timeline_add_gap(worker->timelines[side], loss);
     timeline_add(worker->timelines[side], table->times[cursor->row], trace_row(table, cursor->row));
     cursor->row++;
 }

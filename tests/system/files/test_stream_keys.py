@@ -118,9 +118,30 @@ def test_a_formula_for_the_time_is_refused_live_and_on_files(save):
 )
 def test_seq_shows_lost_samples_only_where_it_counts_them(save, seq, is_lost):
     system = save(t=lambda k: k / 1000, x=x, seq=seq)
-    assert ("missing, first after t=0.1;" in verdicts("r.csv", system, *configure())[1]) == is_lost
+    (verdict,), log = verdicts("r.csv", system, *configure())
+    assert ("missing, first after t=0.1;" in log) == is_lost
+    assert verdict == ("incomplete" if is_lost else "conforms")
     for words in (LIMITS, configure(system={"seq": "none"})):
         assert "missing" not in verdicts("r.csv", system, *words)[1]
+
+
+@pytest.mark.parametrize("lost", [3, 60])
+@pytest.mark.parametrize(
+    "keys", [{}, {"max_gap": "10ms"}, {"max_gap": "1s"}, {"time_origin": {"when": "on"}}]
+)
+def test_a_loss_that_seq_shows_has_one_verdict_live_and_on_files(tmp_path, keys, lost):
+    rows = [{"t": k / 1000, "x": 1, "on": int(k >= 50), "seq": k} for k in ROWS]
+    sides = {"reference": rows, "system": rows[:200] + rows[200 + lost:]}
+    for side, kept in sides.items():
+        write_csv(tmp_path / f"{side}.csv", rows[0], [row.values() for row in kept])
+    config = configure({"time_tolerance": "20ms"}, reference=keys, system=keys)
+    lines = "".join(f"{side} {json.dumps(row)}\n" for side in sides for row in sides[side])
+    printed = skoro("monitor", "c.yaml", "--stdin", "--json", input=lines + "end\n").stdout
+    events = [json.loads(line) for line in printed.splitlines()]
+    live = [event["state"] for event in events if event["type"] == "run"]
+    assert live == ["conforms" if "max_gap" in keys and lost == 3 else "incomplete"]
+    assert verdicts("reference.csv", "system.csv", *config)[0] == live
+    assert skoro("check", "reference.csv", "system.csv", *config, "--quiet").stdout.split() == live
 
 
 @pytest.mark.parametrize(
