@@ -89,20 +89,23 @@ static void add_model_keys(json_t *reference, const ModelConfig *model, json_t *
         json_object_set(reference, chosen[k], json_object_get(keys, chosen[k]));
 }
 
-/* Copies the formulas and the time origin into the config, since the tolerances depend on them. */
+/* Copies the stream keys that the options set into the config, since the tolerances depend on them.
+ */
 static void add_stream_keys(Tuning *tuning, const Comparison *comparison)
 {
+    static const char *const KEPT[] = {"derive",     "time_origin", "max_gap",
+                                       "nan",        "separator",   "decimal",
+                                       "header_row", "data_row",    "date_order"};
     json_t *config = config_json(comparison_config(comparison));
     for (size_t side = 0; side < 2; side++) {
         const StreamConfig *stream = &comparison_config(comparison)->streams[side];
         json_t *keys = json_object_get(config, STREAM_NAMES[side]);
         if (stream->model.path)
             add_model_keys(tuning->streams[side], &stream->model, keys);
-        if (stream->derive)
-            json_object_set(tuning->streams[side], "derive", stream->derive);
-        if (stream->trigger || stream->from_first)
-            json_object_set(tuning->streams[side], "time_origin",
-                            json_object_get(keys, "time_origin"));
+        json_t *changes = stream_config_changes(stream);
+        for (size_t k = 0; k < COUNT_OF(KEPT); k++)
+            json_object_set(tuning->streams[side], KEPT[k], json_object_get(changes, KEPT[k]));
+        json_decref(changes);
     }
     json_decref(config);
 }

@@ -215,3 +215,11 @@ def test_one_checks_on_change_does_not_decide_anothers_verdict(save):
     assert together == ["violates", "conforms"] and "list it under this stream's" in log
     own = {"signals": {"x": 0.01, **held["signals"]}, "each": True, "time_tolerance": "2ms"}
     assert verdicts("a.csv", "b.csv", *configure(own, system=system)) == (["conforms"] * 2, "")
+
+
+def test_the_config_of_tune_reads_the_files_as_tune_did(tmp_path, save):
+    system = save(t=lambda k: k / 1000, x=lambda k: "nan" if k == 9 else x(k))
+    text = skoro("tune", "r.csv", system, "--nan", "skip", "--max-gap", "1s", status=0).stdout
+    (tmp_path / "c.yaml").write_text(text)
+    assert "max_gap: 1s" in text
+    assert verdicts("r.csv", system, "--config", "c.yaml")[0] == ["conforms"]
