@@ -31,6 +31,9 @@ struct Decoder {
     Names seen_names; /* the first few names that arrived, wanted or not */
     size_t time_slot, nanoseconds_slot, seq_slot, run_slot, value_slot;
     uint64_t counter_mask; /* the bits of a time counter, which wraps if it has fewer than 64 */
+    StandIns stand_ins;
+    size_t first_stand_in; /* their slots come last */
+    size_t arrived;        /* each signal before this one is known to have arrived */
     void *codec_state;
     RecentStates *texts; /* for each signal; null until the first text */
 
@@ -70,8 +73,9 @@ Decoder *decoder_create(const Encoding *encoding, const Names *signals)
     decoder->seq_slot = optional_slot(decoder, signals ? encoding->seq : NULL);
     decoder->run_slot = optional_slot(decoder, signals ? encoding->run : NULL);
     decoder->value_slot = optional_slot(decoder, signals ? "value" : NULL);
+    decoder->first_stand_in = signals ? decoder->slots.count : MAX_DISCOVERED;
 
-    size_t slots = signals ? decoder->slots.count : MAX_DISCOVERED;
+    size_t slots = decoder->first_stand_in + decoder->signal_count;
     decoder->values = allocate(slots, sizeof *decoder->values);
     decoder->details = allocate(slots, sizeof *decoder->details);
     const PackedField *counter =
@@ -90,12 +94,18 @@ void decoder_destroy(Decoder *decoder)
     names_free(&decoder->slots);
     names_free(&decoder->parents);
     names_free(&decoder->seen_names);
+    stand_ins_free(&decoder->stand_ins);
     for (size_t k = 0; decoder->texts && k < decoder->signal_count; k++)
         recent_states_free(&decoder->texts[k]);
     free(decoder->texts);
     free(decoder->values);
     free(decoder->details);
     free(decoder);
+}
+
+void decoder_accept_stand_ins(Decoder *decoder, AlikeLookup lookup)
+{
+    decoder->stand_ins.lookup = lookup;
 }
 
 const Names *decoder_seen_names(const Decoder *decoder)
@@ -147,23 +157,70 @@ void decoder_begin(Decoder *decoder)
     decoder->has_timestamp = decoder->has_run_text = false;
 }
 
-void decoder_note_name(Decoder *decoder, Text name)
+static void note_name(Decoder *decoder, Text name)
 {
     if (decoder->seen_names.count < MAX_SEEN_NAMES && !memchr(name.data, 0, name.size))
         names_add(&decoder->seen_names, name);
 }
 
+static size_t add_slot(Decoder *decoder, Text name)
+{
+    size_t slot = names_add(&decoder->slots, name);
+    decoder->values[slot] = absent_value();
+    return slot;
+}
+
+static size_t discover(Decoder *decoder, Text name)
+{
+    if (decoder->slots.count == MAX_DISCOVERED || !text_is_printable(name))
+        return NO_NAME;
+    decoder->signal_count++;
+    return add_slot(decoder, name);
+}
+
+static bool has_arrived(const Decoder *decoder, size_t signal)
+{
+    return decoder->details[signal].form != FORM_NONE_YET ||
+           decoder->details[signal].claimed_in > 0;
+}
+
+static size_t add_stand_in(Decoder *decoder, Text name)
+{
+    while (decoder->arrived < decoder->signal_count && has_arrived(decoder, decoder->arrived))
+        decoder->arrived++;
+    if (decoder->arrived == decoder->signal_count)
+        return NO_NAME;
+    size_t signal = stand_ins_try(&decoder->stand_ins, name);
+    return signal != NO_NAME && !has_arrived(decoder, signal) &&
+                   stand_ins_add(&decoder->stand_ins, signal)
+               ? add_slot(decoder, name)
+               : NO_NAME;
+}
+
 size_t decoder_slot(Decoder *decoder, Text name)
 {
     size_t slot = names_find(&decoder->slots, name);
-    decoder_note_name(decoder, name);
-    if (slot != NO_NAME || !decoder->discovers || decoder->slots.count == MAX_DISCOVERED ||
-        !text_is_printable(name))
+    note_name(decoder, name);
+    if (slot != NO_NAME)
         return slot;
-    slot = names_add(&decoder->slots, name);
-    decoder->signal_count = decoder->slots.count;
-    decoder->values[slot] = absent_value();
-    return slot;
+    return decoder->discovers ? discover(decoder, name) : add_stand_in(decoder, name);
+}
+
+/* The signal that a slot holds or stands in for, or NO_NAME. */
+static inline size_t signal_in_slot(const Decoder *decoder, size_t slot)
+{
+    if (slot < decoder->first_stand_in)
+        return slot < decoder->signal_count ? slot : NO_NAME;
+    const StandIn *stand_in = &decoder->stand_ins.items[slot - decoder->first_stand_in];
+    return stand_in->is_retired ? NO_NAME : stand_in->signal;
+}
+
+size_t decoder_topic_signal(Decoder *decoder, Text name)
+{
+    size_t slot = decoder_slot(decoder, name);
+    if (slot < decoder->signal_count && decoder->stand_ins.count > 0)
+        stand_ins_retire(&decoder->stand_ins, slot);
+    return slot == NO_NAME ? NO_NAME : signal_in_slot(decoder, slot);
 }
 
 void decoder_reject(Decoder *decoder, RejectCause cause, const char *format, ...)
@@ -191,7 +248,7 @@ static size_t signal_of(const Decoder *decoder, size_t slot)
 {
     if (slot == decoder->value_slot && decoder->sink->signal != NO_NAME)
         return decoder->sink->signal;
-    return slot < decoder->signal_count ? slot : NO_NAME;
+    return signal_in_slot(decoder, slot);
 }
 
 void decoder_set_real(Decoder *decoder, size_t slot, double real)
@@ -492,10 +549,25 @@ static bool has_skipped_nan(const Decoder *decoder)
     return false;
 }
 
+static void take_stand_ins(Decoder *decoder)
+{
+    for (size_t k = 0; k < decoder->stand_ins.count; k++) {
+        StandIn *stand_in = &decoder->stand_ins.items[k];
+        size_t slot = decoder->first_stand_in + k;
+        stand_in->is_retired |= !is_absent(decoder->values[stand_in->signal]);
+        if (stand_in->is_retired)
+            continue;
+        decoder->values[stand_in->signal] = decoder->values[slot];
+        if (!isnan(decoder->values[slot]))
+            decoder->details[stand_in->signal].form = decoder->details[slot].form;
+    }
+}
+
 void decoder_finish(Decoder *decoder)
 {
     const SampleSink *sink = decoder->sink;
     double *values = decoder->values;
+    take_stand_ins(decoder);
     if (sink->signal != NO_NAME && !is_absent(values[decoder->value_slot])) {
         double value = values[decoder->value_slot];
         values[decoder->value_slot] = absent_value();

@@ -9,6 +9,7 @@
 #define SKORO_DECODER_H
 
 #include "codec.h"
+#include "stand_ins.h"
 
 /* The state of a stream whose time is a counter. */
 typedef struct {
@@ -37,11 +38,15 @@ enum { MAX_DISCOVERED = 512 };
 Decoder *decoder_create(const Encoding *encoding, const Names *signals);
 void decoder_destroy(Decoder *decoder);
 
+/* Lets a field stand in for a signal whose name is alike. Call it before the first payload. */
+void decoder_accept_stand_ins(Decoder *decoder, AlikeLookup lookup);
+
 /* Calls the sink for each sample in the payload, and for whatever is rejected. */
 void decoder_decode(Decoder *decoder, Text payload, const SampleSink *sink);
 
-/* Records that a name has arrived, so that a message about a missing field can list it. */
-void decoder_note_name(Decoder *decoder, Text name);
+/* Returns the signal that a topic's {signal} part means, or NO_NAME. Like a field's, the name is
+ * recorded, so that a message about a missing signal can list it. */
+size_t decoder_topic_signal(Decoder *decoder, Text name);
 
 /* The first few names that have arrived, wanted or not. */
 const Names *decoder_seen_names(const Decoder *decoder);

@@ -138,6 +138,18 @@ static bool find_payload(Decoder *decoder, const Message *message, const SampleS
     return true;
 }
 
+/* A signal that no check needs does not add its rig. */
+static Stream *find_stream(Router *router, SkoroSide side, const TopicParts *parts, double now)
+{
+    const StreamBinding *binding = router->bindings[side];
+    if (!parts->signal.data || names_find(&binding->signals, parts->signal) != NO_NAME)
+        return fleet_stream(router->fleet, side, parts->rig, now);
+    Stream *stream = fleet_find_stream(router->fleet, side, parts->rig);
+    return stream || stream_binding_find(binding, parts->signal) == NO_NAME
+               ? stream
+               : fleet_stream(router->fleet, side, parts->rig, now);
+}
+
 void router_take(Router *router, SkoroSide side, const Message *message, double now)
 {
     const StreamBinding *binding = router->bindings[side];
@@ -150,17 +162,12 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
     TopicParts parts = {0};
     if (!stream_takes_topic(binding->config, message->topic, &parts))
         return;
-    size_t signal = parts.signal.data ? names_find(&binding->signals, parts.signal) : NO_NAME;
-    /* A signal that no check needs does not add its rig. */
-    bool is_wanted = !parts.signal.data || signal != NO_NAME;
-    Stream *stream = is_wanted ? fleet_stream(router->fleet, side, parts.rig, now)
-                               : fleet_find_stream(router->fleet, side, parts.rig);
+    Stream *stream = find_stream(router, side, &parts, now);
     if (!stream)
         return;
     Decoder *decoder = stream_decoder(stream);
-    if (parts.signal.data)
-        decoder_note_name(decoder, parts.signal);
-    if (!is_wanted)
+    size_t signal = parts.signal.data ? decoder_topic_signal(decoder, parts.signal) : NO_NAME;
+    if (parts.signal.data && signal == NO_NAME)
         return;
     Delivery delivery = {binding, router->logs[side], stream_timeline(stream), stream_rig(stream),
                          now};

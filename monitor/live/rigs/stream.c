@@ -179,8 +179,10 @@ Timeline *stream_timeline(const Stream *stream)
 Decoder *stream_decoder(Stream *stream)
 {
     const StreamBinding *binding = stream->binding;
-    if (!stream->decoder)
+    if (!stream->decoder) {
         stream->decoder = decoder_create(&binding->config->encoding, &binding->signals);
+        decoder_accept_stand_ins(stream->decoder, (AlikeLookup){stream_binding_find, binding});
+    }
     return stream->decoder;
 }
 

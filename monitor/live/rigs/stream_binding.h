@@ -12,6 +12,7 @@ typedef struct {
     /* The stream's name for each column. A model or a recording may have further columns, from
      * name_columns.h, so the width of a row is `columns.width`. */
     Names signals;
+    Contents channels; /* the same names, to be looked up as a file's are */
     Binding columns;
     double smallest_max_lag, longest_horizon; /* of any check */
 } StreamBinding;
@@ -20,6 +21,9 @@ typedef struct {
 void stream_binding_init(StreamBinding *binding, const Config *config, SkoroSide side,
                          ModelInputs *model_inputs);
 void stream_binding_free(StreamBinding *binding);
+
+/* Returns the column whose name is this or is alike, or NO_NAME. It is slow. */
+size_t stream_binding_find(const void *binding, Text name);
 
 /* Null if the stream has no trigger, or is a recording, which applies the trigger as it loads. */
 static inline const Derivation *stream_binding_trigger(const StreamBinding *binding)

@@ -97,6 +97,22 @@ def test_an_unfed_input_is_reported_although_an_earlier_rig_feeds_it(modelled):
     running.process.logged("for the rig b: nothing feeds its inputs u, n, on")
 
 
+@pytest.mark.parametrize("topic", ["{rig}", "{rig}/{signal}"])
+def test_each_rig_may_spell_an_input_in_its_own_way(modelled, topic):
+    source, running = modelled(system={"topic": topic})
+    rigs = {"a": {"U": 2}, "b": {"u": 2, "U": 9}, "c": {"_u": 2}}
+    for k in range(100):
+        for rig, inputs in rigs.items():
+            if "{signal}" not in topic:
+                source.send(rig, {"t": k / 1000, "area": k / 500, **inputs})
+                continue
+            for name, value in {**inputs, "area": k / 500}.items():
+                source.send(f"{rig}/{name}", {"t": k / 1000, "value": value})
+    for rig in rigs:
+        reached(running, 0.09, rig=rig)
+    assert verdicts(running) == ["conforms"] * 3
+
+
 def test_a_step_in_event_mode_waits_for_the_inputs_at_its_end(modelled):
     echo = {"signals": {"echo": 0.01}, "time_tolerance": 0}
     source, running = modelled(system={"topic": "{signal}"}, check=echo, fmu={"has_events": True})

@@ -53,6 +53,30 @@ def test_a_model_may_end_within_the_time_tolerance(tmp_path, early, verdict):
     assert one_verdict(tmp_path, ramp(u=2), {"area": 0.1}, ending) == [verdict]
 
 
+@pytest.mark.parametrize(
+    "inputs, verdict",
+    [
+        ({"U": 2}, "conforms"),
+        ({"_u": 2}, "conforms"),
+        ({"u (V)": 2}, "conforms"),
+        ({"U": 9, "u": 2}, "conforms"),
+        ({"u": 2, "U": 9}, "conforms"),
+        ({"U": 2, "_u": 2}, "violates"),
+        ({"uu": 2}, "violates"),
+        ({}, "violates"),
+    ],
+)
+def test_an_input_is_fed_by_its_own_name_or_the_only_one_alike(tmp_path, inputs, verdict):
+    build_fmu(tmp_path / "plant.fmu")
+    assert one_verdict(tmp_path, ramp(**inputs), {"area": 0.1}) == [verdict]
+
+
+def test_outputs_and_enumerations_pair_with_names_that_are_alike(tmp_path):
+    build_fmu(tmp_path / "plant.fmu")
+    samples = ramp(**{"Select": "RUN", "MODE": "RUN", "ON": 1, "Is On": 1})
+    assert one_verdict(tmp_path, samples, {"mode": {"state": True}, "IsOn": 0.1}) == ["conforms"]
+
+
 def draw_run(draw, first, is_sparse, has_trigger):
     """A plant that obeys its inputs, with some noise."""
     samples, time, area, u, n, select = [], first, 0, 1, 0, "IDLE"
