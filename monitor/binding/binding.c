@@ -165,8 +165,7 @@ bool binding_init(Binding *binding, const Config *config, SkoroSide side, ModelI
     mark_checks(binding, checks);
     if (model_inputs)
         mark_model_inputs(binding, model_inputs,
-                          !resolver.knows_all_names &&
-                              !has_periodic_column(binding, checked_columns));
+                          checked_columns > 0 && !has_periodic_column(binding, checked_columns));
     return true;
 }
 

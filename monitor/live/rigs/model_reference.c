@@ -68,30 +68,12 @@ ModelInputs *shared_model_inputs(SharedModel *shared)
     return &shared->plan->model_inputs;
 }
 
-/* Finds the channel of an array's element by a stream's spelling, in which y.0 means y[1]. */
-static size_t find_streamed(const ModelDescription *description, const char *name)
-{
-    for (size_t index = 0; index < description->count; index++) {
-        const ModelVariable *variable = &description->variables[index];
-        bool has_prefix = text_starts_with(text_of(name), text_of(variable->name));
-        for (size_t k = 0; has_prefix && k < variable->count; k++) {
-            char *streamed = channels_element_name(variable, k, variable->name, ELEMENT_OF_STREAM);
-            bool is_match = strcmp(streamed, name) == 0;
-            free(streamed);
-            if (is_match && model_variable_is_number(variable))
-                return variable->first_channel + k;
-        }
-    }
-    return NO_NAME;
-}
-
 static bool find_outputs(const Model *model, const StreamBinding *binding, ChannelPick *picks,
                          Problem *problem)
 {
     for (size_t k = 0; k < binding->signals.count; k++) {
         const char *name = binding->signals.items[k];
-        if (!signal_selection_find(&model->contents, name, &picks[k].channel, problem) &&
-            (picks[k].channel = find_streamed(&model->description, name)) == NO_NAME)
+        if (!signal_selection_find(&model->contents, name, &picks[k].channel, problem))
             return FAIL(problem, "%s. `rename` gives a signal another name", problem->text);
         picks[k].as_states = binding->columns.is_state && binding->columns.is_state[k];
     }

@@ -77,6 +77,20 @@ def test_outputs_and_enumerations_pair_with_names_that_are_alike(tmp_path):
     assert one_verdict(tmp_path, samples, {"mode": {"state": True}, "IsOn": 0.1}) == ["conforms"]
 
 
+@pytest.mark.parametrize("v, w", [("v.1", "w.1"), ("v[2]", "w[2]"), ("V.1", "w[2]")])
+def test_an_element_of_an_array_has_both_its_spellings(tmp_path, v, w):
+    build_fmu(tmp_path / "plant.fmu")
+    assert one_verdict(tmp_path, ramp(**{v: 3, w: 3}), {w: 0.1}) == ["conforms"]
+
+
+def test_an_input_holds_into_the_next_run_if_all_checked_signals_do(tmp_path):
+    build_fmu(tmp_path / "plant.fmu")
+    samples = [{"run": run, "t": k / 100, "twice": 6} for run in (1, 2) for k in range(50)]
+    samples[0]["n"] = 3
+    system = {"run": "run", "on_change": ["twice"]}
+    assert one_verdict(tmp_path, samples, {"twice": 0.1}, system=system) == ["conforms"] * 2
+
+
 def draw_run(draw, first, is_sparse, has_trigger):
     """A plant that obeys its inputs, with some noise."""
     samples, time, area, u, n, select = [], first, 0, 1, 0, "IDLE"
