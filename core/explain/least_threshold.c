@@ -90,6 +90,10 @@ static void try_threshold(TracePair *pair, const SkoroThresholdSearch *search, d
 static void narrow(TracePair *pair, const SkoroThresholdSearch *search,
                    SkoroThresholdBounds *bounds)
 {
+    try_threshold(pair, search, search->sufficient, bounds);
+    if (bounds->high <= search->sufficient)
+        return;
+
     /* The answer seldom changes from one status to the next, and then two passes confirm the
      * guess. */
     double guess = search->guess, step = sqrt(PRECISION * sqrt(PRECISION));

@@ -248,14 +248,14 @@ static void measure_recording(const json_t *listed)
     for (void *entry = json_object_iter(signals); entry;
          entry = json_object_iter_next(signals, entry))
         names[request.signals.count++] = json_object_iter_key(entry);
-    CheckTraces traces;
+    Snapshot traces;
     Problem problem;
     Comparison *comparison = comparison_open(&request, &problem);
     if (!comparison || !comparison_load(comparison, NULL, &problem) ||
         !traces_collect(&traces, comparison, comparison_check(comparison, 0), ONLY_RUNS, &problem))
         die("%s", problem.text);
 
-    const Trace *loaded = traces.snapshot.traces;
+    const Trace *loaded = traces.traces;
     size_t rows = loaded[0].count < loaded[1].count ? loaded[0].count : loaded[1].count;
     Pair *pair = pair_create(request.signals.count, rows);
     for (size_t k = 0; k < 2 * rows; k++)
@@ -268,7 +268,7 @@ static void measure_recording(const json_t *listed)
         pair->options.norm++;
     measure(pair, rows, json_text_at(listed, "system"));
     pair_destroy(pair);
-    traces_free(&traces);
+    snapshot_free(&traces);
     comparison_close(comparison);
     free((void *)names);
     free(paths[0]);

@@ -50,8 +50,9 @@ typedef struct {
      * bounds found so far. May be null. */
     bool (*keep_going)(void *context, double done);
     void *context;
-    double
-        centre_lag; /* the centre of the time tolerance at a threshold of 1; both scale together */
+    /* The centre of the time tolerance at a threshold of 1. Both scale together. */
+    double centre_lag;
+    double sufficient; /* the search ends if the traces conform at this threshold; or 0 */
 } SkoroThresholdSearch;
 
 typedef struct {
