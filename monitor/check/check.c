@@ -100,8 +100,8 @@ Check *check_create(const CheckSetup *setup)
         return NULL;
     }
     check->scheduler = run_scheduler_create(
-        &(CompareSetup){config, rules, check->tracker, check->matcher, check->health,
-                        &check->reporter, setup->budget_pool, setup->page_pool});
+        &(CompareSetup){config, check->state_levels, rules, check->tracker, check->matcher,
+                        check->health, &check->reporter, setup->budget_pool, setup->page_pool});
     check->runs = run_scheduler_runs(check->scheduler);
     check->progress = run_scheduler_progress(check->scheduler);
     create_inputs_and_watchdog(check);
@@ -138,6 +138,11 @@ void check_add(Check *check, SkoroSide side, const Point *point)
     side_input_add(check->sides[side], point);
 }
 
+void check_add_lead_in(Check *check, SkoroSide side, const Point *point)
+{
+    side_input_add_lead_in(check->sides[side], point);
+}
+
 void check_set_watermark(Check *check, SkoroSide side, Watermark watermark)
 {
     side_input_set_watermark(check->sides[side], watermark);
@@ -161,6 +166,7 @@ void check_resume(Check *check)
 
 void check_tick(Check *check, const TickContext *tick)
 {
+    run_scheduler_tick(check->scheduler);
     watchdog_tick(check->watchdog, tick);
     if (state_levels_is_crowded(check->state_levels) &&
         replay_mark_is_passed(&check->levels_mark, check->setup.config, check->runs,
@@ -198,6 +204,21 @@ void check_raise_gap(Check *check, const char *message)
     side_input_raise_gap(check->sides[SKORO_SYSTEM], message);
 }
 
+/* Whether the system's newest samples lie where nothing will be compared, or an unmatched sample
+ * may yet make the run incomplete. */
+static bool is_unproved(const Check *check)
+{
+    const Run *system = runs_newest(check->runs, SKORO_SYSTEM),
+              *reference = runs_newest(check->runs, SKORO_REFERENCE);
+    double time = system->received.until;
+    bool is_past_recording =
+        reference && time + (system->epoch - reference->epoch) >
+                         reference->known_end + check_config_max_lag(check->setup.config);
+    return span_clip(system->bounds, time) != time || is_past_recording ||
+           (check->progress->is_open &&
+            pair_edges_has_unmatched(run_pair_edges(run_scheduler_pair(check->scheduler))));
+}
+
 /* The absence of alarms is not enough for "ok": the coverage must show that samples are being
  * compared. */
 static CheckState state_of(const Check *check, const CheckStatus *status)
@@ -206,9 +227,8 @@ static CheckState state_of(const Check *check, const CheckStatus *status)
         return CHECK_ALARM;
     if (status->active != 0)
         return CHECK_WARNING;
-    const Run *system = runs_front(check->runs, SKORO_SYSTEM);
-    bool is_past_until = system && system->is_over && !system->has_ended;
-    if (!system || is_past_until || status->is_behind || watchdog_is_input_delayed(check->watchdog))
+    if (!runs_front(check->runs, SKORO_SYSTEM) || is_unproved(check) || status->is_behind ||
+        watchdog_is_input_delayed(check->watchdog))
         return CHECK_WAITING;
     SkoroSide awaited = watchdog_awaits_reference(check->watchdog) ? SKORO_REFERENCE : SKORO_SYSTEM;
     double timeout = check->setup.streams[awaited].stale_after;
@@ -289,9 +309,19 @@ void check_snapshot(const Check *check, Span span, Snapshot *snapshot)
 void check_plot_snapshot(const Check *check, Span span, Snapshot *snapshot)
 {
     check_snapshot(check, span, snapshot);
-    plot_history_prepend(matcher_plot_history(check->matcher), span, snapshot);
-    uncompared_spans_add_all(&snapshot->uncompared, run_scheduler_uncompared(check->scheduler),
-                             span);
+    const RunPair *pair = run_scheduler_pair(check->scheduler);
+    pair_history_prepend(run_pair_history(pair), span, snapshot);
+    uncompared_spans_add_all(&snapshot->uncompared, run_pair_uncompared(pair), span);
+}
+
+bool check_copy_rows(const Check *check, Span span, RunRows *rows)
+{
+    const RunPair *pair = run_scheduler_pair(check->scheduler);
+    run_rows_init(rows, check->setup.config);
+    rows->span = span;
+    rows->state_levels = state_levels_copy(check->state_levels);
+    pair_edges_describe_rows(run_pair_edges(pair), rows);
+    return pair_history_copy(run_pair_history(pair), span, rows->logs);
 }
 
 double check_reached(const Check *check)

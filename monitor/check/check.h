@@ -1,7 +1,7 @@
 /* One check on one pair of streams. What their timelines emit goes in, and alarms and verdicts come
  * out through a CheckListener. A point goes through its side's input (side_input.h), becomes part
- * of a row (signals/), is compared within a pair of runs (compare/), and is counted (coverage/) or
- * raises an alarm (alarms/).
+ * of a row (signals/), is compared within a pair of runs (compare/, with edges/ for what a match
+ * leaves out), and is counted (coverage/) or raises an alarm (alarms/).
  *
  * A check has no clock, thread or lock, and belongs to one thread at a time. The live monitor and
  * `skoro check` run this same code, so a live alarm can be reproduced from files. */
@@ -39,6 +39,10 @@ void check_set_watermark(Check *check, SkoroSide side, Watermark watermark);
  * seconds that pass before the trigger count as excluded. */
 void check_await_trigger(Check *check, SkoroSide side, double seconds);
 void check_set_trigger_result(Check *check, SkoroSide side, TriggerResult result);
+
+/* Takes a point from just before the trigger, after its result. The point is not checked, but may
+ * be the partner of a sample that is. */
+void check_add_lead_in(Check *check, SkoroSide side, const Point *point);
 
 /* Goes on with the rows that waited for budget. Call it after granting work to the BudgetPool. */
 void check_resume(Check *check);
@@ -97,6 +101,10 @@ void check_snapshot(const Check *check, Span span, Snapshot *snapshot);
 /* The same for a plot, with the rows before gaps and the spans that were not compared. The snapshot
  * must be empty. */
 void check_plot_snapshot(const Check *check, Span span, Snapshot *snapshot);
+
+/* Copies the rows of a span that the listener has just been told of, to measure its distance.
+ * Returns false if the check no longer holds them. Call run_rows_free whatever the result. */
+bool check_copy_rows(const Check *check, Span span, RunRows *rows);
 
 /* check_snapshot a slice at a time, as with snapshot_begin and snapshot_fill. */
 void check_begin_snapshot(const Check *check, Span span, Snapshot *snapshot);

@@ -42,6 +42,13 @@ void check_group_point(void *group, const Point *point)
         check_add(checks->items[k], checks->side, point);
 }
 
+void check_group_lead_in(void *group, const Point *point)
+{
+    const CheckGroup *checks = group;
+    for (size_t k = 0; k < checks->count; k++)
+        check_add_lead_in(checks->items[k], checks->side, point);
+}
+
 void check_group_watermark(void *group, Watermark watermark)
 {
     const CheckGroup *checks = group;

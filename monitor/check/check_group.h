@@ -20,6 +20,7 @@ void check_group_free(CheckGroup *group);
 void check_group_begin_run(void *group, const RunStart *run);
 void check_group_gap(void *group, const Gap *gap);
 void check_group_point(void *group, const Point *point);
+void check_group_lead_in(void *group, const Point *point);
 void check_group_watermark(void *group, Watermark watermark);
 
 #endif

@@ -11,13 +11,20 @@ struct SideInput {
     Run *run;            /* that is being received, or null */
     Span clock_jump;     /* that no alarm has reported yet, with the epoch; or NaN */
     bool lacks_origin;   /* the run's trigger was not found, so its points cannot be compared */
+    bool has_begun;      /* the resampler has begun the run */
     bool may_lack_start; /* samples were lost just before the run's first point */
 };
 
-static void receive_row(void *context, double time, const double *values)
+static void receive_row(void *context, double time, const double *values, RowKind kind)
 {
     const SideInput *input = context;
-    run_scheduler_add(input->setup.scheduler, input->setup.side, time, values);
+    run_scheduler_add(input->setup.scheduler, input->setup.side, time, values, kind);
+}
+
+static void receive_dropout(void *context, const Dropout *dropout, const char *name)
+{
+    const SideInput *input = context;
+    run_scheduler_add_dropout(input->setup.scheduler, input->setup.side, dropout, name);
 }
 
 static void receive_exclusion(void *context, Span span)
@@ -49,6 +56,10 @@ static void receive_bad_value(void *context, const BadValue *bad)
     const char *signal = bad->input                   ? bad->input
                          : bad->signal < names->count ? names->items[bad->signal]
                                                       : "`when`";
+    /* A finite number is refused only as the first after states, which were then no states at all.
+     */
+    if (isfinite(bad->value) && !bad->input)
+        run_scheduler_distrust_rows(input->setup.scheduler);
     if (bad->follows_bad_value && deferred_losses_extend(&input->run->deferred, signal, bad->time))
         return;
     bool has_halted = is_unknown(bad->value) && unknown_kind(bad->value) == UNKNOWN_HALTED;
@@ -68,9 +79,10 @@ SideInput *side_input_create(const SideInputSetup *setup)
 {
     SideInput *input = allocate(1, sizeof *input);
     *input = (SideInput){.setup = *setup, .clock_jump = {NAN, NAN}};
-    input->resampler = resampler_create(&(ResamplerSetup){
-        setup->config, setup->inputs, setup->state_levels, setup->rules->buffers[setup->side],
-        receive_row, receive_exclusion, receive_bad_value, input, setup->side});
+    input->resampler = resampler_create(
+        &(ResamplerSetup){setup->config, setup->inputs, setup->state_levels, setup->stream,
+                          setup->side, setup->rules->buffers[setup->side], receive_row,
+                          receive_exclusion, receive_bad_value, receive_dropout, input});
     return input;
 }
 
@@ -96,7 +108,7 @@ static Loss gap_until(const SideInput *input, double until, bool is_alarming)
 static void flush_rows(SideInput *input)
 {
     if (input->run)
-        input->run->join_stats = resampler_flush(input->resampler);
+        resampler_flush(input->resampler, input->run->presence);
 }
 
 static void report_loss_between_runs(SideInput *input, const RunStart *start)
@@ -117,6 +129,7 @@ void side_input_begin_run(SideInput *input, const RunStart *start)
         report_loss_between_runs(input, start);
     input->run = run_scheduler_begin_run(setup->scheduler, setup->side, start);
     /* A run that has a trigger does not need the samples before it. */
+    input->has_begun = false;
     input->may_lack_start = has_lost && !setup->stream->trigger;
     if (input->may_lack_start)
         report_loss_between_runs(input, start);
@@ -125,6 +138,7 @@ void side_input_begin_run(SideInput *input, const RunStart *start)
 
 void side_input_await_trigger(SideInput *input, double seconds)
 {
+    input->run->waited += seconds;
     if (input->setup.side == SKORO_SYSTEM)
         run_coverage_skip(input->run->coverage, seconds);
 }
@@ -210,6 +224,22 @@ void side_input_gap(SideInput *input, const Gap *gap)
         report_gap(input, gap, !is_interpolated && !gap->is_allowed && !has_other_alarm);
 }
 
+static void begin_rows(SideInput *input, double first)
+{
+    if (!input->has_begun)
+        input->run->bounds =
+            resampler_begin_run(input->resampler, input->run->epoch, first, input->may_lack_start);
+    input->has_begun = true;
+}
+
+void side_input_add_lead_in(SideInput *input, const Point *point)
+{
+    if (input->lacks_origin)
+        return;
+    begin_rows(input, point->time);
+    resampler_add_lead_in(input->resampler, point);
+}
+
 void side_input_add(SideInput *input, const Point *point)
 {
     Run *run = input->run;
@@ -217,8 +247,7 @@ void side_input_add(SideInput *input, const Point *point)
     if (is_first) {
         double first = run->inherited.points > 0 ? run->inherited.received.from : point->time;
         run->points += run->inherited.points;
-        run->bounds =
-            resampler_begin_run(input->resampler, run->epoch, first, input->may_lack_start);
+        begin_rows(input, first);
         run->received = (Span){first, point->time};
         run_coverage_open(run->coverage, run->bounds, point->time);
     } else if (point->time < run->received.from) {
@@ -230,7 +259,8 @@ void side_input_add(SideInput *input, const Point *point)
     run->received.until = point->time > run->received.until ? point->time : run->received.until;
     if (input->lacks_origin) {
         if (span_clip(run->bounds, point->time) == point->time)
-            run_scheduler_add(input->setup.scheduler, input->setup.side, run->received.until, NULL);
+            run_scheduler_add(input->setup.scheduler, input->setup.side, run->received.until, NULL,
+                              ROW_BLANK);
     } else if (!resampler_add(input->resampler, point)) {
         losses_report(
             input->setup.tracker, run,
@@ -252,8 +282,10 @@ void side_input_set_watermark(SideInput *input, Watermark watermark)
 
 void side_input_pause(SideInput *input)
 {
-    if (input->run)
-        input->run->join_stats = resampler_pause(input->resampler);
+    /* A side that is runs ahead may be in the middle of its newest one. */
+    if (input->run &&
+        input->run == runs_front(run_scheduler_runs(input->setup.scheduler), input->setup.side))
+        resampler_drain(input->resampler, input->run->presence);
 }
 
 void side_input_end_run(SideInput *input)

@@ -29,11 +29,12 @@ void side_input_destroy(SideInput *input);
 void side_input_begin_run(SideInput *input, const RunStart *start);
 void side_input_gap(SideInput *input, const Gap *gap);
 void side_input_add(SideInput *input, const Point *point);
+void side_input_add_lead_in(SideInput *input, const Point *point);
 void side_input_set_watermark(SideInput *input, Watermark watermark);
 void side_input_await_trigger(SideInput *input, double seconds);
 void side_input_set_trigger_result(SideInput *input, TriggerResult result);
 
-/* The stream has gone silent, so smoothing stops waiting for later samples. */
+/* The stream has gone silent, so its rows stop waiting for later samples. */
 void side_input_pause(SideInput *input);
 
 /* Emits the rows that can be known without more samples, and lets go of the run. */

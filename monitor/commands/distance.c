@@ -113,10 +113,10 @@ static json_t *report_no_path(const DistanceTask *task, const CheckDistance *mea
     return json_pack("{sn sb sn ss}", "distance", "attained", false, "cause", "message", why);
 }
 
-static bool check_traces(const DistanceTask *task, const CheckTraces *traces,
+static bool check_traces(const DistanceTask *task, const Snapshot *traces,
                          const SkoroOptions *options, Problem *problem)
 {
-    const CheckConfig *config = traces->snapshot.config;
+    const CheckConfig *config = traces->config;
     if (check_config_has_condition(config) || config->early != config->late)
         return FAIL(
             problem,
@@ -125,19 +125,18 @@ static bool check_traces(const DistanceTask *task, const CheckTraces *traces,
             config->name, config->early != config->late ? "two time tolerances" : "a `when`");
     for (size_t side = 0; side < 2; side++) {
         const Recording *recording = comparison_recording(task->comparison, side);
-        if (traces->gaps[side].count > 0)
+        if (traces->breaks[side].count > 0)
             return FAIL(problem,
                         "%s: it has a gap longer than `max_gap`, so it has no single distance; use "
                         "`skoro check`",
                         recording_name(recording));
-        if (traces->snapshot.traces[side].count == 0)
+        if (traces->traces[side].count == 0)
             return FAIL(problem,
                         "%s: no row is left to compare; check --from and --until, and that every "
                         "signal has values",
                         recording_name(recording));
     }
-    double cells =
-        (double)traces->snapshot.traces[0].count * (double)traces->snapshot.traces[1].count;
+    double cells = (double)traces->traces[0].count * (double)traces->traces[1].count;
     if (isinf(options->time_tolerance) && options->window == SKORO_WINDOW_AUTO &&
         cells > MAX_FRECHET_CELLS)
         return FAIL(
@@ -147,14 +146,14 @@ static bool check_traces(const DistanceTask *task, const CheckTraces *traces,
     return true;
 }
 
-static bool measure(const DistanceTask *task, const CheckTraces *traces, CheckDistance *measurement,
+static bool measure(const DistanceTask *task, const Snapshot *snapshot, CheckDistance *measurement,
                     Progress *progress, Problem *problem)
 {
-    const Snapshot *snapshot = &traces->snapshot;
+
     SkoroOptions options = check_config_options(snapshot->config);
     if (has_option(task->arguments, "--frechet"))
         options.time_tolerance = INFINITY;
-    if (!check_traces(task, traces, &options, problem))
+    if (!check_traces(task, snapshot, &options, problem))
         return false;
     SkoroTrace reference = trace_view(&snapshot->traces[0]),
                system = trace_view(&snapshot->traces[1]);
@@ -173,11 +172,11 @@ static bool measure(const DistanceTask *task, const CheckTraces *traces, CheckDi
 static bool measure_check(void *context, size_t check, Progress *progress, Problem *problem)
 {
     const DistanceTask *task = context;
-    CheckTraces traces;
+    Snapshot traces;
     bool is_done = traces_collect(&traces, task->comparison,
                                   comparison_check(task->comparison, check), ONLY_RUNS, problem) &&
                    measure(task, &traces, &task->measurements[check], progress, problem);
-    traces_free(&traces);
+    snapshot_free(&traces);
     return is_done;
 }
 

@@ -43,16 +43,19 @@ static bool measure_signal(void *context, size_t check, Progress *progress, Prob
     const Tuning *tuning = context;
     const char *name = signal_of(tuning->comparison, check);
     ToleranceCurve *curve = &tuning->needs[names_find(&tuning->signals, text_of(name))];
-    CheckTraces traces;
+    const BoundCheck *bound = comparison_check(tuning->comparison, check);
+    Snapshot snapshot;
+    RunRows rows = {0};
     bool is_added =
-        traces_collect(&traces, tuning->comparison, comparison_check(tuning->comparison, check),
-                       ONLY_RUNS, problem) &&
-        (tolerance_curve_add_run(curve, &traces, progress) ||
+        traces_collect(&snapshot, tuning->comparison, bound, ONLY_RUNS, problem) &&
+        traces_collect_rows(&rows, tuning->comparison, bound, ONLY_RUNS, problem) &&
+        (tolerance_curve_add_run(curve, &snapshot, &rows, progress) ||
          FAIL(problem,
               "%s: its \"%s\" shares no time with the reference and the runs before "
               "it; leave the run or the signal out",
               recording_name(comparison_recording(tuning->comparison, SKORO_SYSTEM)), name));
-    traces_free(&traces);
+    snapshot_free(&snapshot);
+    run_rows_free(&rows);
     /* A model starts and ends with each run, so runs of different lengths need no `from` or
      * `until`. */
     if (comparison_config(tuning->comparison)->streams[SKORO_REFERENCE].model.path)

@@ -82,6 +82,15 @@ Names checks_signals(const CheckList *checks)
     return signals;
 }
 
+double checks_lead_in(const CheckList *checks)
+{
+    /* A partner lies within one time tolerance, and the sample before it within about another. */
+    double max_lag = 0;
+    for (size_t k = 0; k < checks->count; k++)
+        max_lag = fmax(max_lag, check_config_max_lag(&checks->items[k]));
+    return 2 * max_lag;
+}
+
 char *check_config_expanded_name(const CheckConfig *check, size_t signal)
 {
     return check->each ? string_print("%s.%s", check->name, check->names.items[signal])

@@ -60,6 +60,9 @@ void checks_free(CheckList *checks);
 /* Returns the names of the signals of all checks. The caller frees them. */
 Names checks_signals(const CheckList *checks);
 
+/* How much of the time before a trigger any of the checks may need. */
+double checks_lead_in(const CheckList *checks);
+
 /* Replaces every check that has `each` by one check per signal. */
 void checks_expand(CheckList *checks);
 

@@ -21,7 +21,7 @@ struct DistanceWorker {
 typedef struct {
     Job job;
     DistanceWorker *worker;
-    Snapshot snapshot;
+    RunRows rows;
     void *tag;
     double distance;
     size_t calls;
@@ -46,26 +46,22 @@ static bool keep_searching(void *context, double done)
 
 static double distance_of(Measurement *measurement)
 {
-    const Snapshot *snapshot = &measurement->snapshot;
-    if (!snapshot->config || !has_time(measurement))
+    const RunRows *rows = &measurement->rows;
+    if (!rows->config || !has_time(measurement))
         return INFINITY;
-    SkoroOptions options = check_config_options(snapshot->config);
-    SkoroTrace traces[2] = {trace_view(&snapshot->traces[0]), trace_view(&snapshot->traces[1])};
     /* Trying the threshold first keeps the estimate on the same side of it as the verdict. */
-    SkoroThresholdSearch search = {.guess = options.threshold,
-                                   .keep_going = keep_searching,
-                                   .context = measurement,
-                                   .centre_lag = check_config_centre_lag(snapshot->config)};
-    SkoroThresholdBounds bounds;
-    bool is_found = skoro_least_threshold(&options, traces, &search, &bounds) == SKORO_OK;
-    return is_found && !measurement->has_timed_out ? skoro_bounds_round_up(bounds) : INFINITY;
+    SkoroThresholdBounds bounds =
+        run_rows_distance(rows, &(SkoroThresholdSearch){.guess = rows->config->threshold,
+                                                        .keep_going = keep_searching,
+                                                        .context = measurement});
+    return measurement->has_timed_out ? INFINITY : skoro_bounds_round_up(bounds);
 }
 
 static void measure(void *context)
 {
     Measurement *measurement = context;
     measurement->distance = distance_of(measurement);
-    snapshot_free(&measurement->snapshot);
+    run_rows_free(&measurement->rows);
 }
 
 DistanceWorker *distance_worker_start(Problem *problem)
@@ -85,17 +81,16 @@ void distance_worker_stop(DistanceWorker *worker)
     free(worker);
 }
 
-void distance_worker_add(DistanceWorker *worker, const void *owner, Snapshot *snapshot, void *tag)
+void distance_worker_add(DistanceWorker *worker, const void *owner, RunRows *rows, void *tag)
 {
     Measurement *measurement = allocate(1, sizeof *measurement);
     *measurement = (Measurement){.worker = worker, .tag = tag};
-    if (snapshot && work_queue_bytes(worker->queue) > MAX_QUEUED_BYTES)
-        snapshot_free(snapshot);
-    else if (snapshot)
-        measurement->snapshot = *snapshot;
-    work_queue_add(
-        worker->queue, &measurement->job,
-        (Job){measure, measurement, owner, .bytes = snapshot_bytes(&measurement->snapshot)});
+    if (rows && work_queue_bytes(worker->queue) > MAX_QUEUED_BYTES)
+        run_rows_free(rows);
+    else if (rows)
+        measurement->rows = *rows;
+    work_queue_add(worker->queue, &measurement->job,
+                   (Job){measure, measurement, owner, .bytes = run_rows_bytes(&measurement->rows)});
 }
 
 void *distance_worker_collect(DistanceWorker *worker, double *distance)

@@ -19,6 +19,7 @@ typedef struct {
     size_t check;
     uint64_t pair;
     bool is_verdict;
+    double min_distance; /* as in RunReport */
     RunEvent event;
     Names reasons;
     LostTime lost;
@@ -53,13 +54,11 @@ static PendingEntry *entry_for(const RunLog *log, const Check *check, uint64_t p
 
 void run_log_add_span(RunLog *log, const Check *check, uint64_t pair, Span span)
 {
-    const CheckConfig *config = check_setup(check)->config;
-    double max_lag = check_config_max_lag(config);
-    Snapshot snapshot = {0};
-    bool is_held = span.until - span.from <= config->horizon;
-    if (is_held)
-        check_snapshot(check, (Span){span.from - max_lag, span.until + max_lag}, &snapshot);
-    distance_worker_add(log->distance_worker, check, is_held ? &snapshot : NULL,
+    RunRows rows;
+    bool is_held = check_copy_rows(check, span, &rows);
+    if (!is_held)
+        run_rows_free(&rows);
+    distance_worker_add(log->distance_worker, check, is_held ? &rows : NULL,
                         entry_for(log, check, pair));
 }
 
@@ -84,6 +83,7 @@ void run_log_add_report(RunLog *log, const Check *check, const RunReport *report
 {
     PendingEntry *entry = entry_for(log, check, report->pair);
     entry->is_verdict = true;
+    entry->min_distance = report->min_distance;
     entry->lost = report->incomplete_reasons->lost;
     entry->event = run_event_of(check, report, &entry->reasons);
     entry->event.rig = entry->rig;
@@ -112,7 +112,9 @@ void run_log_tick(RunLog *log, const Fleet *fleet)
                             ? measurements->run_distance
                             : NAN;
         if (entry->is_verdict) {
-            entry->event.distance = so_far;
+            entry->event.distance =
+                distance_for_verdict(so_far, entry->min_distance, entry->event.verdict,
+                                     log->config->checks.items[entry->check].threshold);
             emit(log, &entry->event);
         } else {
             measurements->pair = entry->pair;

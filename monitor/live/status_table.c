@@ -13,6 +13,8 @@ static bool fill_row(StatusRow *row, const StatusTable *table, const Rig *rig, s
         row->status.rig = row->rig;
     }
     row->check = check_status(rig_check(rig, index));
+    /* The driver may have added an alarm of its own to the status. */
+    row->check.alarming |= row->status.active & ~row->check.active;
     return is_shown;
 }
 

@@ -23,6 +23,7 @@ typedef struct {
     double missing; /* about how long the lost samples would have taken */
     TriggerResult trigger_result;
     bool is_under_way; /* seq suggests that the run began before its first sample */
+    double waited;     /* the seconds of a recorded run that lie before its trigger */
 } RunStart;
 
 typedef enum {

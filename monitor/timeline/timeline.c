@@ -358,6 +358,11 @@ void timeline_add(Timeline *timeline, double time, const double *values)
     timeline->listener.point(timeline->listener.context, &(Point){time, values, {time, time}});
 }
 
+void timeline_add_lead_in(Timeline *timeline, double time, const double *values)
+{
+    timeline->listener.lead_in(timeline->listener.context, &(Point){time, values, {time, time}});
+}
+
 void timeline_add_gap(Timeline *timeline, const Gap *gap)
 {
     timeline->recorded_time = NAN;

@@ -24,6 +24,7 @@ typedef struct {
     void (*watermark)(void *context, Watermark watermark);
     void (*reject)(void *context, RejectCause cause, const char *detail);
     void *context;
+    void (*lead_in)(void *context, const Point *point); /* needed only for timeline_add_lead_in */
 } TimelineListener;
 
 typedef struct {
@@ -77,6 +78,9 @@ void timeline_finish(Timeline *timeline);
 void timeline_begin_run(Timeline *timeline, const RunStart *run);
 void timeline_add(Timeline *timeline, double time, const double *values);
 void timeline_add_gap(Timeline *timeline, const Gap *gap);
+
+/* Passes on a recorded row from just before the run's trigger. */
+void timeline_add_lead_in(Timeline *timeline, double time, const double *values);
 
 const StreamStats *timeline_stats(const Timeline *timeline);
 

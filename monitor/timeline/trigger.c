@@ -10,6 +10,7 @@ struct Trigger {
     double *values;         /* scratch memory for one point */
     bool is_waiting;        /* the condition has not yet held in this run */
     bool follows_gap;       /* samples are missing since the condition was last evaluated */
+    bool has_value;         /* the condition has been a number in this run */
     bool is_periodic;       /* at least one input of the condition is not sent on change */
     double first;           /* the earliest time of the run */
     double evaluated_until; /* the time of the condition's last sample in the run */
@@ -32,8 +33,8 @@ void trigger_reset(Trigger *trigger)
 {
     const TriggerSetup *setup = &trigger->setup;
     replay_buffer_destroy(trigger->pending);
-    trigger->pending =
-        replay_buffer_create(setup->signals, setup->on_change, setup->max_lead, setup->limit);
+    trigger->pending = replay_buffer_create(setup->signals, setup->on_change,
+                                            setup->max_lead + setup->lead_in, setup->limit);
     for (size_t k = 0; k < setup->condition->count; k++)
         trigger->latest[k] = NAN;
     trigger->is_waiting = false;
@@ -92,6 +93,7 @@ void trigger_begin_run(Trigger *trigger, const RunStart *run)
         trigger->latest[k] = condition->inputs[k].on_change ? trigger->latest[k] : NAN;
     replay_buffer_clear(trigger->pending);
     trigger->is_waiting = true;
+    trigger->has_value = false;
     trigger->follows_gap = run->lost > 0 || run->is_under_way;
     trigger->evaluated_until = -INFINITY;
     trigger->first = trigger->front = NAN;
@@ -100,6 +102,16 @@ void trigger_begin_run(Trigger *trigger, const RunStart *run)
 static double shifted(const Trigger *trigger, double time)
 {
     return rounded_time_since(time, trigger->origin) + trigger->setup.offset;
+}
+
+static void emit_lead_in(const Trigger *trigger, const Point *point)
+{
+    if (point->time >= trigger->origin || point->time < trigger->origin - trigger->setup.lead_in)
+        return;
+    Point moved = {shifted(trigger, point->time), point->values, point->watermark};
+    trigger_shift_watermark(trigger, &moved.watermark);
+    if (moved.time < trigger->setup.offset)
+        trigger->setup.lead_in_point(trigger->setup.context, &moved);
 }
 
 /* A point before the origin keeps only its changes, whose values still hold at the origin. */
@@ -133,11 +145,14 @@ static void fire(Trigger *trigger, double time)
     trigger->is_waiting = false;
     trigger->setup.report_result(trigger->setup.context,
                                  trigger->follows_gap ? TRIGGER_IN_GAP : TRIGGER_FOUND);
+    Point point;
+    replay_buffer_drop_before(trigger->pending, time - trigger->setup.lead_in);
+    for (size_t k = 0; replay_buffer_at(trigger->pending, k, &point); k++)
+        emit_lead_in(trigger, &point);
     replay_buffer_drop_before(trigger->pending, time);
     /* A gap may span the origin, and a check counts a gap only once the run has a point. */
     if (trigger->setup.gap && replay_buffer_has_gaps(trigger->pending))
         emit_empty_point(trigger);
-    Point point;
     for (size_t k = 0; replay_buffer_at(trigger->pending, k, &point); k++) {
         for (Gap gap; replay_buffer_take_gap(trigger->pending, k, &gap);)
             emit_gap(trigger, gap);
@@ -152,6 +167,7 @@ void trigger_add(Trigger *trigger, const Point *point)
     double value = derivation_value_at_row(setup->condition, trigger->latest, point->values);
     trigger->front = fmax(trigger->front, point->time);
     if (!trigger->is_waiting) {
+        emit_lead_in(trigger, point);
         emit_point(trigger, point);
         replay_buffer_note_changes(trigger->pending, point->values);
         return;
@@ -159,13 +175,15 @@ void trigger_add(Trigger *trigger, const Point *point)
     /* A condition that is sent on change does not show how far it has got, so `max_lead` alone
      * decides which points are kept. */
     replay_buffer_add(trigger->pending, point,
-                      trigger->is_periodic ? trigger->evaluated_until : INFINITY);
+                      trigger->is_periodic ? trigger->evaluated_until - setup->lead_in : INFINITY);
     note_wait(trigger, point->time, !is_absent(value));
     if (is_absent(value))
         return;
     if (value != 0 && !isnan(value))
         fire(trigger, point->time);
-    trigger->follows_gap = false;
+    /* The condition may have turned true where it could not be computed. */
+    trigger->follows_gap = isnan(value) && trigger->has_value;
+    trigger->has_value |= !isnan(value);
 }
 
 static bool hides_condition(const Trigger *trigger, const Gap *gap)

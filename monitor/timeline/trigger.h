@@ -1,7 +1,10 @@
 /* Implements `time_origin: {when: ...}`. It stands between a timeline and its checks. In each run,
  * it drops points until a condition first holds, takes that time as the run's origin, and passes
  * the later points and gaps on with their times counted from there. Other signals may lead the
- * condition, so it buffers their points while it waits. */
+ * condition, so it buffers their points while it waits.
+ *
+ * The points just before the origin are the run's lead-in. A system that is late or early needs
+ * them as partners for its first samples. */
 #ifndef SKORO_TRIGGER_H
 #define SKORO_TRIGGER_H
 
@@ -19,11 +22,13 @@ typedef struct {
     double offset;         /* the time that the origin gets */
     double max_lead; /* the seconds by which signals may lead a condition that is sent on change */
     size_t limit;    /* at most this many points are buffered */
+    double lead_in;  /* the points of this many seconds before the origin are passed on apart */
 
     /* Called once in each run, before its first point. A run with no origin gets one empty
      * point. */
     void (*report_result)(void *context, TriggerResult result);
     void (*point)(void *context, const Point *point);
+    void (*lead_in_point)(void *context, const Point *point);
     void (*gap)(void *context, const Gap *gap); /* may be null */
     /* This many more seconds are known to lie before the origin. May be null. */
     void (*report_wait)(void *context, double seconds);

@@ -15,7 +15,7 @@ enum {
 
 /* What is needed to plot the distance of one pair of runs over time. */
 typedef struct {
-    const CheckTraces *traces;
+    const RunRows *rows;
     const ComparedRuns *pair;
     double worst_at; /* the middle of the run's worst step; NaN until that is known */
 } HistorySource;
@@ -25,17 +25,15 @@ typedef struct {
  * need more than one step to show. */
 static json_t *history_of(HistorySource *source, Span span)
 {
-    const CheckConfig *config = source->traces->snapshot.config;
-    SkoroOptions options = check_config_options(config);
+    const CheckConfig *config = source->rows->config;
     double whole = source->pair->distance, max_lag = check_config_max_lag(config);
-    SkoroThresholdSearch search = {config->threshold, whole,
-                                   .centre_lag = check_config_centre_lag(config)};
+    SkoroThresholdSearch search = {.guess = config->threshold, .known_high = whole};
     size_t count = (size_t)fmin(HISTORY_STEPS, ceil((span.until - span.from) / max_lag)), worst = 0;
     double step = (span.until - span.from) / (double)count, distances[HISTORY_STEPS], largest = -1;
     for (size_t k = 0; k < count; k++) {
         double from = span.from + (double)k * step;
-        SkoroThresholdBounds bounds = traces_least_threshold(
-            source->traces, &options, &search, (Span){from - max_lag, from + step + max_lag});
+        SkoroThresholdBounds bounds = run_rows_distance_within(
+            source->rows, &search, (Span){from - max_lag, from + step + max_lag});
         distances[k] = isnan(bounds.high) ? NAN : fmin(skoro_bounds_round_up(bounds), whole);
         worst = distances[k] > largest ? k : worst;
         largest = fmax(largest, distances[k]);
@@ -141,20 +139,23 @@ static bool add_plots(json_t *check, const Outcome *outcome, const Comparison *c
     if (!pair)
         return true;
     bool cuts = !isnan(config->from) || !isnan(config->until) || check_config_has_condition(config);
-    CheckTraces cut, uncut = {0};
+    Snapshot cut, uncut = {0};
+    RunRows rows = {0};
     bool is_collected =
         traces_collect(&cut, comparison, outcome->bound, pair->runs, problem) &&
+        traces_collect_rows(&rows, comparison, outcome->bound, pair->runs, problem) &&
         (!cuts || traces_collect_uncut(&uncut, comparison, outcome->bound, pair->runs, problem));
-    Snapshot *whole = cuts ? &uncut.snapshot : &cut.snapshot;
+    Snapshot *whole = cuts ? &uncut : &cut;
     if (is_collected && whole->traces[0].count > 0 && whole->traces[1].count > 0) {
-        mark_uncompared(whole, &cut.snapshot, pair);
+        mark_uncompared(whole, &cut, pair);
         view_unwrap_angles(whole);
-        add_views(check, outcome, whole, &(HistorySource){&cut, pair, NAN}, bytes);
+        add_views(check, outcome, whole, &(HistorySource){&rows, pair, NAN}, bytes);
         if (pair->entry)
             json_object_set(check, "shown_run", pair->entry);
     }
-    traces_free(&cut);
-    traces_free(&uncut);
+    snapshot_free(&cut);
+    snapshot_free(&uncut);
+    run_rows_free(&rows);
     return is_collected;
 }
 

@@ -52,21 +52,21 @@ TEST(named_runs_pair_by_name_and_a_run_that_one_side_skips_is_incomplete)
     fixture_free(&fixture);
 }
 
-TEST(a_reference_run_before_the_first_pair_gets_a_verdict_only_if_runs_are_whole)
+TEST(a_reference_run_before_the_first_pair_gets_a_verdict_only_if_the_rules_ask)
 {
-    for (size_t is_whole = 0; is_whole < 2; is_whole++) {
+    for (size_t is_asked = 0; is_asked < 2; is_asked++) {
         CheckFixture fixture;
         fixture_configure(&fixture);
-        fixture.rules.has_whole_runs = is_whole;
+        fixture.rules.reports_every_run = is_asked;
         fixture_start(&fixture);
         send_run(&fixture, SKORO_REFERENCE, 1, 10);
         send_run(&fixture, SKORO_REFERENCE, 2, 20);
         send_run(&fixture, SKORO_SYSTEM, 2, 20);
         check_finish(fixture.check);
-        assert_int_equal(fixture.run_count, 1 + is_whole);
-        if (is_whole)
+        assert_int_equal(fixture.run_count, 1 + is_asked);
+        if (is_asked)
             assert_run(&fixture.runs[0], 1, 0, VERDICT_INCOMPLETE);
-        assert_run(&fixture.runs[is_whole], 2, 1, VERDICT_CONFORMS);
+        assert_run(&fixture.runs[is_asked], 2, 1, VERDICT_CONFORMS);
         fixture_free(&fixture);
     }
 }
@@ -156,7 +156,7 @@ int main(void)
         cmocka_unit_test(unnamed_runs_pair_in_their_order_whichever_side_comes_first),
         cmocka_unit_test(named_runs_pair_by_name_and_a_run_that_one_side_skips_is_incomplete),
         cmocka_unit_test(
-            a_reference_run_before_the_first_pair_gets_a_verdict_only_if_runs_are_whole),
+            a_reference_run_before_the_first_pair_gets_a_verdict_only_if_the_rules_ask),
         cmocka_unit_test(the_tail_of_a_run_that_was_joined_late_does_not_shift_the_pairing),
         cmocka_unit_test(a_pair_gets_its_verdict_only_when_both_sides_have_begun_the_next_run),
         cmocka_unit_test(

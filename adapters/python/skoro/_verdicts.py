@@ -22,8 +22,8 @@ class Lack(enum.Enum):
 
     START = r"the (reference|system) starts \S+ late"
     END = r"the (reference|system) ends \S+ early"
-    SIGNAL = r"the (reference|system) has (?:values for all the signals only|no value for) .*"
-    PART = r"\S+ of the (system) could not be compared"
+    SIGNAL = r"the (reference|system) has (?:values for .* only from|no value for) .*"
+    PART = r".* at t=\S+ in the \w+, where the (reference|system) has no sample of it, .*"
     PARTNER = r"nothing was compared: the (reference|system) has no such run"
     OVERLAP = r"nothing was compared: ().*"
 

@@ -45,20 +45,19 @@ bool recovery_is_damped(const Recovery *recovery)
     return recovery->damped_wait > 0;
 }
 
-/* A new match cannot fail before one time tolerance has passed, so that much proves nothing. */
+/* A match may skip a time tolerance at its start, and cannot yet fail for its newest one. */
 static double proved_by(const ClearPolicy *policy, SkoroSpan match)
 {
-    return match.until - match.since - policy->max_lag * (1 - ROUNDING);
+    return match.until - match.since - 2 * policy->max_lag * (1 - ROUNDING);
 }
 
-void recovery_carry(Recovery *recovery, const ClearPolicy *policy, SkoroSpan match,
-                    bool is_whole_run)
+void recovery_carry(Recovery *recovery, const ClearPolicy *policy, SkoroSpan match, MatchEnd end)
 {
-    double seconds = is_whole_run ? match.until - match.since : proved_by(policy, match);
+    double seconds = end == MATCH_END_GAP ? proved_by(policy, match) : match.until - match.since;
     if (!(seconds >= 0))
         return;
     recovery->seconds += seconds;
-    recovery->samples += match.samples + is_whole_run;
+    recovery->samples += match.samples + (end != MATCH_END_GAP);
 }
 
 void recovery_begin_run(Recovery *recovery)
@@ -75,6 +74,15 @@ bool clear_policy_is_met(const ClearPolicy *policy, double seconds, uint64_t sam
 bool recovery_is_complete(const Recovery *recovery, const ClearPolicy *policy, SkoroSpan match)
 {
     double proved = proved_by(policy, match), seconds = recovery->seconds + proved;
-    return proved >= 0 && seconds >= recovery->damped_wait &&
+    return (proved > 2 * ROUNDING * policy->max_lag || (policy->max_lag == 0 && proved == 0)) &&
+           seconds >= recovery->damped_wait &&
            clear_policy_is_met(policy, seconds, recovery->samples + match.samples);
+}
+
+bool recovery_is_complete_between_windows(const Recovery *recovery, const ClearPolicy *policy)
+{
+    /* The edge check has yet to reach the newest windows, and the first may follow a violation. */
+    double seconds = recovery->seconds - 4 * policy->max_lag;
+    return seconds > 0 && seconds >= recovery->damped_wait &&
+           clear_policy_is_met(policy, seconds, recovery->samples);
 }

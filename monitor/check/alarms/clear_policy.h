@@ -38,15 +38,24 @@ void recovery_damp(Recovery *recovery, const ClearPolicy *policy);
 
 bool recovery_is_damped(const Recovery *recovery);
 
-/* Adds what a match has proved, when it ends without a violation at a gap or with its run. */
-void recovery_carry(Recovery *recovery, const ClearPolicy *policy, SkoroSpan match,
-                    bool is_whole_run);
+typedef enum {
+    MATCH_END_GAP,    /* or the end of a run that does not conform */
+    MATCH_END_WINDOW, /* the condition stopped holding, and the edge check covers the match's ends
+                       */
+    MATCH_END_RUN,    /* the match covers a whole run, which conforms */
+} MatchEnd;
+
+/* Adds what a match has proved, when it ends without a violation. */
+void recovery_carry(Recovery *recovery, const ClearPolicy *policy, SkoroSpan match, MatchEnd end);
 
 /* A fault in a new run is never the same fault. */
 void recovery_begin_run(Recovery *recovery);
 
 /* Whether the alarm may clear, counting the current match, which must conform. */
 bool recovery_is_complete(const Recovery *recovery, const ClearPolicy *policy, SkoroSpan match);
+
+/* The same without a current match, for windows that are too short for one to prove anything. */
+bool recovery_is_complete_between_windows(const Recovery *recovery, const ClearPolicy *policy);
 
 /* Whether this much good time is enough for `clear_after` and `clear_samples`. */
 bool clear_policy_is_met(const ClearPolicy *policy, double seconds, uint64_t samples);

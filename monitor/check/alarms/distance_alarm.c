@@ -258,13 +258,19 @@ void distance_alarm_conform(DistanceAlarm *alarm, SkoroSpan match)
         distance_alarm_clear(alarm, match.until, "the streams conform again");
 }
 
-void distance_alarm_end_match(DistanceAlarm *alarm, SkoroSpan match, bool is_whole_run)
+void distance_alarm_end_match(DistanceAlarm *alarm, SkoroSpan match, MatchEnd end)
 {
     Recovery *recovery = &alarm->recovery;
-    recovery_carry(recovery, &alarm->policy, match, is_whole_run);
-    if (is_whole_run && (alarm->policy.adapts ||
-                         clear_policy_is_met(&alarm->policy, recovery->seconds, recovery->samples)))
+    const ClearPolicy *policy = &alarm->policy;
+    /* A long window counts as any match does, since its start may hide the rest of a fault. */
+    if (end == MATCH_END_WINDOW && match.until - match.since > 2 * policy->max_lag)
+        end = MATCH_END_GAP;
+    recovery_carry(recovery, policy, match, end);
+    if (end == MATCH_END_RUN &&
+        (policy->adapts || clear_policy_is_met(policy, recovery->seconds, recovery->samples)))
         distance_alarm_clear(alarm, match.until, "the streams have conformed for a whole run");
+    else if (end == MATCH_END_WINDOW && recovery_is_complete_between_windows(recovery, policy))
+        distance_alarm_clear(alarm, match.until, "the streams conform again");
 }
 
 const AlarmState *distance_alarm_state(const DistanceAlarm *alarm)

@@ -35,7 +35,7 @@ int64_t distance_alarm_blame(DistanceAlarm *alarm, const Blames *blames, double 
 void distance_alarm_conform(DistanceAlarm *alarm, SkoroSpan match);
 
 /* Notes that a match has ended without a violation, which may clear the alarm. */
-void distance_alarm_end_match(DistanceAlarm *alarm, SkoroSpan match, bool is_whole_run);
+void distance_alarm_end_match(DistanceAlarm *alarm, SkoroSpan match, MatchEnd end);
 
 void distance_alarm_clear(DistanceAlarm *alarm, double time, const char *message);
 

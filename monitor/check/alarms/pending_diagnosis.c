@@ -158,7 +158,17 @@ static double step_before(const SkoroMonitor *monitor, double time)
 void pending_diagnoses_open(PendingDiagnoses *diagnoses, int64_t seq, SkoroBlame blame,
                             bool is_first)
 {
-    double time = skoro_monitor_span(diagnoses->setup.monitor).until;
+    SkoroSpan match = skoro_monitor_span(diagnoses->setup.monitor);
+    /* The edge check may blame a sample that libskoro does not hold. */
+    if (!(match.until >= match.since - max_lag_of(diagnoses)) ||
+        span_clip(span_widened((Span){match.since, match.until}, 2 * max_lag_of(diagnoses)),
+                  blame.time) != blame.time) {
+        Diagnosis unknown = {FAULT_OTHER, NAN};
+        diagnoses->diagnosis = is_first ? unknown : diagnoses->diagnosis;
+        reporter_diagnosis(diagnoses->setup.reporter, seq, unknown);
+        return;
+    }
+    double time = match.until;
     double step = step_before(diagnoses->setup.monitor, time);
     double timeout =
         fmin(fmax(TIMEOUT_IN_MAX_LAGS * max_lag_of(diagnoses), TIMEOUT_IN_STEPS * step),

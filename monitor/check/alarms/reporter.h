@@ -28,8 +28,9 @@ typedef struct {
     int64_t (*alarm)(void *context, const AlarmEvent *event);
     /* The check holds the incident's samples during this call, and may drop them afterwards. */
     void (*incident)(void *context, const Check *check, const Incident *incident);
-    /* The same for a span that has been compared, in the times of check_snapshot. A run's spans
-     * come before its report, which has the same `pair`. */
+    /* The same for a span that has been compared, whose rows check_copy_rows gives. An end of the
+     * span is infinite where the run has its own. A run's spans come before its report, which has
+     * the same `pair`. */
     void (*compared)(void *context, const Check *check, uint64_t pair, Span span);
     void (*run)(void *context, const Check *check, const RunReport *report);
     /* Receives the final diagnosis of the violation that event `seq` reported. */

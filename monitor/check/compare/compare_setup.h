@@ -11,6 +11,7 @@
 
 typedef struct {
     const CheckConfig *config;
+    const StateLevels *state_levels;
     const RunRules *rules;
     CoverageTracker *tracker;
     Matcher *matcher;

@@ -1,11 +1,5 @@
 #include "conditions.h"
 
-/* Shifting a time from one epoch to another and back is not exact. */
-static double rounding_at(double time)
-{
-    return 1e-9 + 1e-14 * fabs(time);
-}
-
 static Span widened_from(const PairProgress *progress, SkoroSide side, double max_lag, double time)
 {
     double shift = progress->shifts[side];
@@ -23,8 +17,8 @@ Span conditions_first_excluded(const PairProgress *progress, double max_lag, Spa
     for (double reached = -INFINITY; reached < first.until && first.until < span.until;) {
         reached = first.until;
         for (SkoroSide side = 0; side < 2; side++) {
-            Span next = widened_from(progress, side, max_lag, reached + rounding_at(reached));
-            if (next.from <= reached + rounding_at(reached))
+            Span next = widened_from(progress, side, max_lag, reached + time_rounding_at(reached));
+            if (next.from <= reached + time_rounding_at(reached))
                 first.until = fmax(first.until, next.until);
         }
     }

@@ -37,6 +37,27 @@ static double max_lag_of(const VerdictInput *input)
            4 * DBL_EPSILON * fabs(extent_of(input, SKORO_REFERENCE).until);
 }
 
+/* How long both runs were received, within the check's bounds. */
+static double shared_time(const VerdictInput *input)
+{
+    Span a = extent_of(input, 0), b = extent_of(input, 1);
+    return fmin(a.until, b.until) - fmax(a.from, b.from);
+}
+
+/* In captures of equal length, the side whose trigger came later ends that much earlier. That is no
+ * fault, as long as most of the longer run is compared. */
+static bool is_shortened_by_trigger(const VerdictInput *input, SkoroSide side, double allowed)
+{
+    double later = input->runs[side]->waited - input->runs[!side]->waited,
+           shorter = extent_of(input, !side).until - extent_of(input, side).until;
+    /* The check's `until` may hide some of the difference. */
+    const Run *own = input->runs[side], *other = input->runs[!side];
+    double received_shorter = fmax(other->received.until, other->known_end) -
+                              fmax(own->received.until, own->known_end) +
+                              (other->epoch - own->epoch);
+    return later > 0 && fabs(received_shorter - later) <= allowed && shorter <= shared_time(input);
+}
+
 static void find_short_ends(IncompleteReasons *found, const VerdictInput *input, SkoroSide side)
 {
     Span own = extent_of(input, side), other = wanted_of(input, !side);
@@ -47,43 +68,90 @@ static void find_short_ends(IncompleteReasons *found, const VerdictInput *input,
     if (late > max_lag)
         add(found, INCOMPLETE_START, side, late > allowed, "%s starts %s late",
             input->rules->names[side], duration_rough_text(late).text);
-    if (early > max_lag && !(side == SKORO_SYSTEM && input->rules->reference_may_overshoot))
+    if (early > max_lag && !is_shortened_by_trigger(input, side, allowed) &&
+        !(side == SKORO_SYSTEM && input->rules->reference_may_overshoot))
         add(found, INCOMPLETE_END, side, early > allowed, "%s ends %s early",
             input->rules->names[side], duration_rough_text(early).text);
+}
+
+/* The times at which the side should have had values of the signal: where it was received, both
+ * conditions want it, and the other side has the signal too. They count from its own epoch. */
+static Span expected_span(const VerdictInput *input, SkoroSide side, size_t signal)
+{
+    const Run *run = input->runs[side], *other = input->runs[!side];
+    double shift = other->epoch - run->epoch;
+    Span span = {span_clip(run->bounds, run->received.from),
+                 span_clip(run->bounds, run->received.until)};
+    if (run->has_exclusions && signal < input->config->names.count)
+        span = span_intersection(span, run_wanted_extent(run));
+    if (other->has_exclusions)
+        span = span_intersection(span, span_shifted(run_wanted_extent(other), shift));
+    Span theirs = other->presence[signal].span;
+    /* A signal that neither side ever has was not compared, which is no pass. */
+    if ((signal < input->config->names.count || other->has_condition) &&
+        theirs.from <= theirs.until)
+        span = span_intersection(
+            span, span_shifted(span_widened(theirs, run_signal_allowance(other, signal)), shift));
+    return span;
+}
+
+static bool find_short_signal(IncompleteReasons *found, const VerdictInput *input, SkoroSide side,
+                              size_t signal)
+{
+    const Run *run = input->runs[side];
+    const Names *names = &input->config->names;
+    const char *name = signal < names->count ? names->items[signal] : "when";
+    Span expected = expected_span(input, side, signal), present = run->presence[signal].span;
+    /* What came before a takeover is known only for the rows as a whole. */
+    if (run->inherited.points > 0)
+        present = (Span){fmin(present.from, run->joined.from),
+                         fmax(present.until, run->inherited.joined.until)};
+    double allowed = max_lag_of(input) + run_signal_allowance(run, signal);
+    bool starts_late = present.from - expected.from > allowed,
+         ends_early = expected.until - present.until > allowed;
+    if (expected.from > expected.until || !(starts_late || ends_early))
+        return false;
+    /* The monitor may have joined the first run while its topics trailed one another. */
+    IncompleteReason *reason =
+        present.from > present.until
+            ? add(found, INCOMPLETE_SIGNALS, side, true, "%s has no value for \"%s\"",
+                  input->rules->names[side], name)
+            : add(found, INCOMPLETE_SIGNALS, side, ends_early || run->number > 1,
+                  "%s has values for \"%s\" only from t=%.14g to t=%.14g",
+                  input->rules->names[side], name, run->epoch + present.from,
+                  run->epoch + present.until);
+    reason->signal = name;
+    return true;
 }
 
 static void find_short_signals(IncompleteReasons *found, const VerdictInput *input, SkoroSide side)
 {
     const Run *run = input->runs[side];
-    Span own = {span_clip(run->bounds, run->received.from),
-                span_clip(run->bounds, run->received.until)};
-    const Names *names = &input->config->names;
-    const char *signal = run->join_stats.shortest_signal < names->count
-                             ? names->items[run->join_stats.shortest_signal]
-                             : "when";
-    if (input->runs[!side]->has_exclusions) {
-        const Run *other = input->runs[!side];
-        Span wanted = span_shifted(run_wanted_extent(other), other->epoch - run->epoch);
-        own = (Span){fmax(own.from, wanted.from), fmin(own.until, wanted.until)};
-    }
-    double allowed = max_lag_of(input) + STEPS_ALLOWED * run->join_stats.longest_interval;
-    if (run_has_losses(run) || own.from > own.until || run->received.until < run->bounds.from ||
+    if (run_has_losses(run) || run->received.until < run->bounds.from ||
         run->received.from > run->bounds.until)
         return;
-    /* The monitor may have joined the first run while its topics trailed one another. */
-    bool starts_late = run->joined.from - own.from > allowed,
-         ends_early = own.until - run->joined.until > allowed;
-    if (isnan(run->joined.from))
-        add(found, INCOMPLETE_SIGNALS, side, true,
-            "%s has no value for \"%s\" at any time when the other signals have one",
-            input->rules->names[side], signal)
-            ->signal = signal;
-    else if (starts_late || ends_early)
-        add(found, INCOMPLETE_SIGNALS, side, ends_early || run->number > 1,
-            "%s has values for all the signals only from t=%.14g to t=%.14g",
-            input->rules->names[side], run->epoch + run->joined.from,
-            run->epoch + run->joined.until)
-            ->signal = signal;
+    size_t count = input->config->names.count + run->has_condition;
+    for (size_t k = 0; k < count && !find_short_signal(found, input, side, k); k++)
+        continue;
+}
+
+/* Such a filter flattens both sides, so that nearly anything would conform. */
+static void find_long_filter(IncompleteReasons *found, const VerdictInput *input)
+{
+    const CheckConfig *config = input->config;
+    Span spans[2] = {input->runs[0]->received, input->runs[1]->received};
+    double length = fmax(spans[0].until - spans[0].from, spans[1].until - spans[1].from);
+    for (size_t k = 0; input->has_compared && k < config->names.count; k++) {
+        if (config->traits[k].smooth > 0 && config->traits[k].smooth >= length) {
+            add(found, INCOMPLETE_FILTER, SKORO_SYSTEM, true,
+                "\"%s\" is smoothed over %s and the run lasts %s, so nearly anything would "
+                "conform; give `smooth` with its unit, such as 5ms",
+                config->names.items[k], duration_rough_text(config->traits[k].smooth).text,
+                duration_rough_text(length).text)
+                ->signal = config->names.items[k];
+            return;
+        }
+    }
 }
 
 static bool note_condition_never_held(IncompleteReasons *found, const VerdictInput *input)
@@ -140,7 +208,8 @@ static LostTime find_lost_time(const VerdictInput *input, double allowed)
     return lost;
 }
 
-static void find_reasons(IncompleteReasons *found, const VerdictInput *input)
+static void find_reasons(IncompleteReasons *found, const VerdictInput *input,
+                         const char *why_unmatched)
 {
     for (SkoroSide side = 0; side < 2; side++) {
         const Run *run = input->runs[side];
@@ -153,6 +222,7 @@ static void find_reasons(IncompleteReasons *found, const VerdictInput *input)
     }
     if (!input->runs[0] || !input->runs[1])
         return;
+    bool has_loss = found->count > 0;
     if (!input->has_compared && found->count == 0 && !note_condition_never_held(found, input))
         note_nothing_compared(found, input);
     for (SkoroSide side = 0; side < 2; side++) {
@@ -160,45 +230,23 @@ static void find_reasons(IncompleteReasons *found, const VerdictInput *input)
             find_short_ends(found, input, side);
         find_short_signals(found, input, side);
     }
-    /* Lost time makes a run incomplete even if no reason explains it. But at each end of a run, a
-     * slow signal may cost a time tolerance and its own step, and the match's free end another
-     * tolerance. */
-    Run *const *runs = input->runs;
-    double interval =
-        fmax(runs[0]->join_stats.longest_interval, runs[1]->join_stats.longest_interval);
-    double lost = run_coverage_total(runs[SKORO_SYSTEM]->coverage).lost;
-    if (found->count == 0 &&
-        lost > 2 * (2 * max_lag_of(input) + STEPS_ALLOWED * interval) * (1 + 1e-6) + 1e-9)
-        add(found, INCOMPLETE_PART, SKORO_SYSTEM, false, "%s of %s could not be compared",
-            duration_rough_text(lost).text, input->rules->names[SKORO_SYSTEM]);
+    find_long_filter(found, input);
+    const UnmatchedSample *unmatched = input->unmatched;
+    /* Any other reason is the likely cause of an unmatched sample. */
+    bool is_outside = unmatched && unmatched->place == UNMATCHED_OUTSIDE;
+    if (unmatched && (found->count == 0 || !(is_outside || has_loss)))
+        add(found, is_outside ? INCOMPLETE_OUTSIDE : INCOMPLETE_UNMATCHED, unmatched->side,
+            found->count == 0, "%s", why_unmatched)
+            ->signal = input->config->names.items[unmatched->signal];
 }
 
-void incomplete_reasons_find(IncompleteReasons *found, const VerdictInput *input)
+void incomplete_reasons_find(IncompleteReasons *found, const VerdictInput *input,
+                             const char *why_unmatched)
 {
     found->count = 0;
-    find_reasons(found, input);
+    find_reasons(found, input, why_unmatched);
     /* The ends of a run may differ by a time tolerance only if nothing else is missing. */
     found->lost = find_lost_time(input, found->count > 0 ? MIN_LOST_SPAN : INFINITY);
-}
-
-double runs_shared_time(const VerdictInput *input)
-{
-    if (!input->runs[0] || !input->runs[1])
-        return NAN;
-    Span a = extent_of(input, 0), b = extent_of(input, 1);
-    return fmin(a.until, b.until) - fmax(a.from, b.from);
-}
-
-bool runs_have_partial_rows(const VerdictInput *input)
-{
-    for (size_t side = 0; input->runs[0] && input->runs[1] && side < 2; side++) {
-        const Run *run = input->runs[side];
-        Span received = run_extent(run);
-        if (run_has_losses(run) ||
-            !(run->joined.from <= received.from && run->joined.until >= received.until))
-            return true;
-    }
-    return false;
 }
 
 bool runs_are_aligned(const VerdictInput *input)

@@ -4,6 +4,7 @@
 #ifndef SKORO_COMPARE_INCOMPLETE_REASONS_H
 #define SKORO_COMPARE_INCOMPLETE_REASONS_H
 
+#include "monitor/check/edges/unmatched.h"
 #include "run_rules.h"
 #include "runs.h"
 
@@ -11,8 +12,10 @@ typedef enum {
     INCOMPLETE_LOSS,      /* a gap or bad data, which was reported when it came */
     INCOMPLETE_START,     /* the side starts late */
     INCOMPLETE_END,       /* the side ends early */
-    INCOMPLETE_SIGNALS,   /* the side has all its signals in only a part of the run */
-    INCOMPLETE_PART,      /* time was lost that no other reason explains */
+    INCOMPLETE_SIGNALS,   /* one of the side's signals starts late or ends early */
+    INCOMPLETE_OUTSIDE,   /* a sample is unlike the other side, which has none at its time */
+    INCOMPLETE_UNMATCHED, /* a sample near an edge is no continuation of the other side */
+    INCOMPLETE_FILTER,    /* a filter is longer than the run */
     INCOMPLETE_ALL,       /* nothing was compared */
     INCOMPLETE_CONDITION, /* nothing was compared, since the conditions never held */
 } IncompleteKind;
@@ -36,17 +39,15 @@ typedef struct {
 typedef struct {
     const CheckConfig *config;
     const RunRules *rules;
-    Run *runs[2];      /* one is null if the other has no partner */
-    bool has_compared; /* libskoro has given a verdict on some part of them */
+    Run *runs[2];                     /* one is null if the other has no partner */
+    bool has_compared;                /* some part of them has been compared */
+    const UnmatchedSample *unmatched; /* the worst sample that is not accepted; may be null */
+
 } VerdictInput;
 
-void incomplete_reasons_find(IncompleteReasons *found, const VerdictInput *input);
-
-/* How long both runs were received, within the check's bounds; NaN if one is missing. */
-double runs_shared_time(const VerdictInput *input);
-
-/* Whether either run may have had some signals at a time when it lacked others. */
-bool runs_have_partial_rows(const VerdictInput *input);
+/* `why_unmatched` explains the input's unmatched sample, if it has one. */
+void incomplete_reasons_find(IncompleteReasons *found, const VerdictInput *input,
+                             const char *why_unmatched);
 
 /* Whether the runs start and end within a time tolerance of each other, and lost nothing. */
 bool runs_are_aligned(const VerdictInput *input);

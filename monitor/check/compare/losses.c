@@ -66,3 +66,60 @@ void losses_resolve_deferred(CoverageTracker *tracker, const Runs *runs,
         deferred_losses_drop_before(&run->deferred, known);
     }
 }
+
+void losses_report_dropout(CoverageTracker *tracker, Run *run, SkoroSide side,
+                           const RunRules *rules, const PendingDropout *pending)
+{
+    const Dropout *dropout = &pending->dropout;
+    Span span = span_shifted(dropout->span, run->epoch);
+    Loss loss = {side,
+                 REASON_GAP,
+                 dropout->span.from,
+                 dropout->span.until,
+                 pending->name,
+                 dropout->kind != DROPOUT_LATE,
+                 .only_if_wanted = true};
+    if (dropout->kind == DROPOUT_LATE)
+        losses_report(
+            tracker, run, loss,
+            "the sample of \"%s\" at t=%.14g came after the check had stopped waiting for it",
+            pending->name, span.from);
+    else
+        losses_report(tracker, run, loss,
+                      "%s has no sample of \"%s\" from t=%.14g to t=%.14g, a gap of %s where one "
+                      "was due every %s; "
+                      "if that is normal, set `max_gap` or `on_change`",
+                      rules->caller_locates_gaps ? "it" : rules->names[side], pending->name,
+                      span.from, span.until, duration_rough_text(span.until - span.from).text,
+                      duration_rough_text(dropout->period).text);
+}
+
+double losses_resolve_dropouts(const CompareSetup *setup, const Runs *runs,
+                               const PairProgress *progress, bool is_final)
+{
+    double max_lag = check_config_max_lag(setup->config), earliest = INFINITY;
+    for (SkoroSide side = 0; side < 2; side++) {
+        Run *run = runs_front(runs, side);
+        double shift = progress->shifts[side];
+        for (PendingDropout *item = run->dropouts.items;
+             item && item < run->dropouts.items + run->dropouts.count; item++) {
+            bool is_due = is_final || pair_is_exhausted(progress, !side) ||
+                          progress->reached[!side] > item->due_at + shift;
+            if (item->is_loss && !is_due)
+                earliest = fmin(earliest, item->dropout.span.from + shift);
+            if (!item->is_loss || !is_due)
+                continue;
+            Dropout shifted = item->dropout;
+            shifted.span = span_shifted(shifted.span, shift - progress->shifts[!side]);
+            if (!dropouts_cover(&progress->runs[!side]->dropouts, shifted, max_lag))
+                losses_report_dropout(setup->tracker, run, side, setup->rules, item);
+            item->is_loss = false;
+        }
+    }
+    /* A dropout is kept for as long as one of the other side's may need it. */
+    double needed_from = fmin(earliest, pair_known_time(progress));
+    for (SkoroSide side = 0; side < 2; side++)
+        dropouts_drop_before(&runs_front(runs, side)->dropouts,
+                             needed_from - progress->shifts[side]);
+    return earliest;
+}

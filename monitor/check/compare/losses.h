@@ -5,6 +5,7 @@
 #ifndef SKORO_COMPARE_LOSSES_H
 #define SKORO_COMPARE_LOSSES_H
 
+#include "compare_setup.h"
 #include "pair_progress.h"
 
 typedef struct {
@@ -23,6 +24,15 @@ typedef struct {
  * is formatted only if it will be used, since bad data can last for millions of samples. */
 PRINTF_LIKE(4, 5)
 void losses_report(CoverageTracker *tracker, Run *run, Loss loss, const char *format, ...);
+
+/* Reports a dropout of the side's run as a gap. */
+void losses_report_dropout(CoverageTracker *tracker, Run *run, SkoroSide side,
+                           const RunRules *rules, const PendingDropout *pending);
+
+/* Takes up the open pair's dropouts that the other side has passed, or all of them if `is_final`.
+ * Returns the pair's time at which the earliest of the others begins, or infinity. */
+double losses_resolve_dropouts(const CompareSetup *setup, const Runs *runs,
+                               const PairProgress *progress, bool is_final);
 
 /* Takes up the open pair's losses that waited for its conditions, as far as `known_until` in the
  * pair's time. Those in wanted time are reported, and the others are dropped. */

@@ -13,9 +13,10 @@ typedef struct {
     DistanceAlarm *alarm;
     const AlarmState *state;
     SkoroVerdict verdict;
-    bool has_violated;  /* in this run */
-    bool is_suppressed; /* its last match failed near a gap, and none has conformed since */
-    Incident incident;  /* its seq is 0 unless it waits for the samples that follow the alarm */
+    bool has_violated;       /* in this run */
+    double failed_beside_at; /* when a sample that the match leaves out last proved a violation */
+    bool is_suppressed;      /* its last match failed near a gap, and none has conformed since */
+    Incident incident; /* its seq is 0 unless it waits for the samples that follow the alarm */
 } Tier;
 
 struct Matcher {
@@ -24,7 +25,7 @@ struct Matcher {
     Tier tiers[TIERS], *lowest;
     SecondaryFaults *secondary_faults; /* null unless the alarm is up for this run */
     uint64_t past_secondary_work;      /* done by secondary faults since destroyed */
-    PlotHistory *plot_history;         /* may be null */
+
     MatchProgress progress;
     double aftermath; /* the seconds after an alarm that belong to its incident */
 };
@@ -55,11 +56,9 @@ Matcher *matcher_create(const MatcherSetup *setup)
     *matcher = (Matcher){.setup = *setup,
                          .options = check_config_options(config),
                          .progress = {.last_violation = -INFINITY}};
-    if (setup->reporter->listener->incident) {
-        matcher->plot_history = plot_history_create(config, setup->buffers);
+    if (setup->reporter->listener->incident)
         matcher->aftermath =
             fmax(TOLERANCES_OF_AFTERMATH * config->time_tolerance, config->horizon / 50);
-    }
     /* An incident is taken after its aftermath, and must still hold the whole horizon before. */
     matcher->options.horizon = config->horizon + matcher->aftermath;
     memcpy(matcher->options.buffers, setup->buffers, sizeof matcher->options.buffers);
@@ -87,7 +86,7 @@ void matcher_destroy(Matcher *matcher)
         pending_diagnoses_destroy(tier->diagnoses);
     }
     drop_secondary_faults(matcher);
-    plot_history_destroy(matcher->plot_history);
+
     free(matcher);
 }
 
@@ -112,7 +111,7 @@ static double state_level_at(const Matcher *matcher, const Tier *tier, SkoroSide
 {
     Trace trace = {.signals = matcher->options.signal_count};
     trace_of_history(&trace, tier->monitor, side, (Span){blame.time, blame.time});
-    double found = LEVEL_OF_CHANGE;
+    double found = side == SKORO_REFERENCE ? blame.reference : blame.system;
     for (size_t row = 0; row < trace.count && trace.times[row] <= blame.time; row++)
         found = trace_row(&trace, row)[blame.signal];
     trace_free(&trace);
@@ -133,8 +132,12 @@ static void report_blames(Matcher *matcher, Tier *tier, Blames *blames, double t
     /* The samples of an incident that is still open will show this signal too. */
     if (matcher->setup.reporter->listener->incident && tier->incident.seq == 0)
         tier->incident =
-            (Incident){seq,  REASON_DISTANCE,           skoro_monitor_span(tier->monitor).since,
-                       time, time + matcher->aftermath, 0};
+            (Incident){seq,
+                       REASON_DISTANCE,
+                       fmin(skoro_monitor_span(tier->monitor).since, blames->items[0].time),
+                       time,
+                       time + matcher->aftermath,
+                       0};
     else if (tier->incident.secondary_seq == 0)
         tier->incident.secondary_seq = seq;
 }
@@ -176,6 +179,24 @@ static void handle_violation(Matcher *matcher, Tier *tier, double time)
         report_blames(matcher, tier, &(Blames){{blame}, 1}, time);
 }
 
+void matcher_violate(Matcher *matcher, SkoroBlame blame, double time)
+{
+    Tier *tier = &matcher->tiers[TIER_ALARM];
+    tier->has_violated = true;
+    tier->failed_beside_at = matcher->progress.last_violation =
+        fmax(time, matcher->progress.last_violation);
+    if (distance_alarm_violate(tier->alarm, tier->failed_beside_at))
+        report_with_secondary(matcher, blame, time);
+}
+
+/* The part of the current match that counts towards clearing the alarm. */
+static SkoroSpan good_span(const Tier *tier)
+{
+    SkoroSpan match = skoro_monitor_span(tier->monitor);
+    match.since = fmax(match.since, tier->failed_beside_at);
+    return match;
+}
+
 /* Returns true if a violation is suppressed. Beyond the gap itself, lost samples can explain one
  * failed match, but not that the next fails too before it has conformed. */
 static bool apply_verdict(Matcher *matcher, Tier *tier, double time, GapProximity proximity)
@@ -192,7 +213,7 @@ static bool apply_verdict(Matcher *matcher, Tier *tier, double time, GapProximit
     } else if (tier->verdict == SKORO_CONFORMS) {
         tier->is_suppressed = false;
         if (tier->state->is_raised)
-            distance_alarm_conform(tier->alarm, skoro_monitor_span(tier->monitor));
+            distance_alarm_conform(tier->alarm, good_span(tier));
     }
     if (tier->incident.seq != 0 && skoro_monitor_span(tier->monitor).until >= tier->incident.until)
         report_incident(matcher, tier);
@@ -231,14 +252,15 @@ MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const 
     return is_suppressed ? MATCHER_SUPPRESSED : MATCHER_ACCEPTED;
 }
 
-void matcher_end_match(Matcher *matcher, bool is_whole_run)
+void matcher_end_match(Matcher *matcher, MatchEnd end)
 {
     matcher_flush_incidents(matcher);
     for (Tier *tier = matcher->lowest; tier < matcher->tiers + TIERS; tier++) {
         pending_diagnoses_close(tier->diagnoses);
         if (tier->verdict == SKORO_CONFORMS && tier->state->is_raised)
-            distance_alarm_end_match(tier->alarm, skoro_monitor_span(tier->monitor),
-                                     is_whole_run && !tier->has_violated);
+            distance_alarm_end_match(tier->alarm, good_span(tier),
+                                     end == MATCH_END_RUN && tier->has_violated ? MATCH_END_GAP
+                                                                                : end);
         tier->verdict = SKORO_WAITING;
     }
 }
@@ -252,36 +274,26 @@ static void forget(Matcher *matcher, SkoroSide side)
     matcher->progress.has_verdict = matcher->progress.conforms = false;
 }
 
-void matcher_forget(Matcher *matcher, SkoroSide side, bool breaks)
+void matcher_forget(Matcher *matcher, SkoroSide side, MatchEnd end)
 {
-    matcher_end_match(matcher, false);
-    plot_history_keep(matcher->plot_history, matcher_monitor(matcher), side, breaks);
+    matcher_end_match(matcher, end);
+
     forget(matcher, side);
 }
 
 void matcher_begin_run(Matcher *matcher, double epoch)
 {
-    matcher_end_match(matcher, false);
+    matcher_end_match(matcher, MATCH_END_GAP);
     forget(matcher, SKORO_REFERENCE);
     forget(matcher, SKORO_SYSTEM);
-    plot_history_clear(matcher->plot_history);
+
     drop_secondary_faults(matcher);
     for (Tier *tier = matcher->lowest; tier < matcher->tiers + TIERS; tier++) {
         distance_alarm_begin_run(tier->alarm, epoch);
         tier->has_violated = tier->is_suppressed = false;
+        tier->failed_beside_at = -INFINITY;
     }
     matcher->progress = (MatchProgress){.last_violation = -INFINITY, .epoch = epoch};
-}
-
-void matcher_finish(Matcher *matcher, double time)
-{
-    for (Tier *tier = matcher->lowest; tier < matcher->tiers + TIERS; tier++) {
-        if (tier->verdict != SKORO_WAITING || tier->has_violated)
-            continue;
-        tier->verdict = skoro_monitor_finish(tier->monitor);
-        apply_verdict(matcher, tier, time, NO_GAP_NEARBY);
-    }
-    matcher->progress.has_verdict |= matcher->tiers[TIER_ALARM].verdict != SKORO_WAITING;
 }
 
 void matcher_clear(Matcher *matcher, double time, const char *message)
@@ -313,11 +325,6 @@ PendingDiagnoses *matcher_diagnoses(const Matcher *matcher)
     const Tier *tier = &matcher->tiers[TIER_ALARM];
     tier = tier->state->is_raised ? tier : matcher->lowest;
     return tier->state->is_raised ? tier->diagnoses : NULL;
-}
-
-const PlotHistory *matcher_plot_history(const Matcher *matcher)
-{
-    return matcher->plot_history;
 }
 
 const SkoroMonitor *matcher_monitor(const Matcher *matcher)

@@ -8,7 +8,6 @@
 #define SKORO_COMPARE_MATCHER_H
 
 #include "monitor/check/alarms/distance_alarm.h"
-#include "monitor/check/storage/plot_history.h"
 
 typedef struct Matcher Matcher;
 
@@ -42,16 +41,14 @@ typedef enum { NO_GAP_NEARBY, NEAR_GAP, WITHIN_GAP } GapProximity;
 MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const double *values,
                            GapProximity proximity);
 
-/* Ends the match, so that no line is compared from the side's last row to its next. `breaks` is as
- * for plot_history_keep. */
-void matcher_forget(Matcher *matcher, SkoroSide side, bool breaks);
+/* What the match leaves out has proved a violation at `time`. */
+void matcher_violate(Matcher *matcher, SkoroBlame blame, double time);
 
-/* Call this when both runs are whole and over. Runs that are shorter than the time tolerance can
- * end before any match has begun, and that is then a violation. */
-void matcher_finish(Matcher *matcher, double time);
+/* Ends the match, so that no line is compared from the side's last row to its next. */
+void matcher_forget(Matcher *matcher, SkoroSide side, MatchEnd end);
 
-/* No more rows will join the current match. `is_whole_run` says that it covers all of its run. */
-void matcher_end_match(Matcher *matcher, bool is_whole_run);
+/* No more rows will join the current match. */
+void matcher_end_match(Matcher *matcher, MatchEnd end);
 
 /* Reports the incidents that still wait for the samples after their alarm. */
 void matcher_flush_incidents(Matcher *matcher);
@@ -76,9 +73,6 @@ AlarmState matcher_alarm(const Matcher *matcher, size_t tier);
 
 /* The diagnoses of the alarm if that is up, or else of the warning. Null if neither is up. */
 PendingDiagnoses *matcher_diagnoses(const Matcher *matcher);
-
-/* Null unless the listener wants incidents. */
-const PlotHistory *matcher_plot_history(const Matcher *matcher);
 
 /* The alarm tier's monitor, which holds the rows. */
 const SkoroMonitor *matcher_monitor(const Matcher *matcher);

@@ -9,6 +9,7 @@ static const double ROUNDING = 1e-9;
 struct PairCoverage {
     const PairProgress *progress;
     const Matcher *matcher;
+    const CheckConfig *config;
     double max_lag;
     double unproved_until; /* a match that begins in mid-run may leave out all before this */
     double longest_gap;    /* of the interpolated gaps that were passed */
@@ -16,10 +17,11 @@ struct PairCoverage {
 };
 
 PairCoverage *pair_coverage_create(const PairProgress *progress, const Matcher *matcher,
-                                   double max_lag)
+                                   const CheckConfig *config)
 {
-    return duplicate(&(PairCoverage){progress, matcher, max_lag, -INFINITY, 0, {0}}, 1,
-                     sizeof(PairCoverage));
+    return duplicate(
+        &(PairCoverage){progress, matcher, config, check_config_max_lag(config), -INFINITY, 0, {0}},
+        1, sizeof(PairCoverage));
 }
 
 void pair_coverage_destroy(PairCoverage *pair)
@@ -139,10 +141,30 @@ static bool is_excluded(const PairCoverage *pair, double time)
     return conditions_exclude(pair->progress, pair->max_lag, time);
 }
 
-static void revoke_compared(PairCoverage *pair, Span span, LossCause cause)
+void pair_coverage_revoke(PairCoverage *pair, Span span, LossCause cause)
 {
     span = span_shifted(span, -pair->progress->shifts[SKORO_SYSTEM]);
     note_uncompared(pair, run_coverage_revoke(run_coverage_of(pair), span, cause), true);
+}
+
+/* How far a match can end short of the common time. */
+static double free_end(const PairCoverage *pair)
+{
+    const Polyline *system = &pair->progress->polylines[SKORO_SYSTEM];
+    if (pair->config->window == SKORO_WINDOW_AUTO || system->rows < 2)
+        return pair->max_lag;
+    double period = (system->span.until - system->span.from) / (double)(system->rows - 1);
+    return fmin(pair->max_lag, ((double)pair->config->window + 1) * period);
+}
+
+/* Counts the polylines' overlap before this time. */
+static void count_compared(PairCoverage *pair, double until)
+{
+    Span both = pair_overlap(pair->progress);
+    if (!pair_is_compared(pair->progress, matcher_progress(pair->matcher)->has_verdict))
+        return;
+    lose_until(pair, fmin(pair->unproved_until, both.until), false);
+    run_coverage_compare(run_coverage_of(pair), recordable_until(pair, fmin(until, both.until)));
 }
 
 void pair_coverage_update(PairCoverage *pair)
@@ -158,10 +180,7 @@ void pair_coverage_update(PairCoverage *pair)
                          both.from - shift - run_coverage_pending(coverage).from <= max_lag;
     if (!is_free_start)
         lose_until(pair, both.from, false);
-    if (has_verdict) {
-        lose_until(pair, fmin(pair->unproved_until, both.until), false);
-        run_coverage_compare(coverage, recordable_until(pair, both.until));
-    }
+    count_compared(pair, both.until - free_end(pair));
     /* A side that has no polyline has nothing to compare, as far as it has reached. */
     for (SkoroSide side = 0; side < 2; side++) {
         double reached = progress->reached[side];
@@ -173,8 +192,10 @@ void pair_coverage_update(PairCoverage *pair)
     /* The system has gone on beyond the reference's end. */
     if (pair_is_exhausted(progress, SKORO_REFERENCE) &&
         !(progress->reached[SKORO_SYSTEM] <= progress->reached[SKORO_REFERENCE] + max_lag) &&
-        (has_verdict || !(both.from - both.until <= max_lag)))
+        (has_verdict || !(both.from - both.until <= max_lag))) {
+        count_compared(pair, INFINITY);
         lose_until(pair, INFINITY, true);
+    }
 }
 
 void pair_coverage_begin_polyline(PairCoverage *pair, SkoroSide side, double time)
@@ -192,11 +213,12 @@ static void revoke_last_max_lag(PairCoverage *pair, LossCause cause)
         return;
     double end = pair->progress->polylines[SKORO_REFERENCE].span.until;
     if (!is_excluded(pair, end))
-        revoke_compared(pair, (Span){end - pair->max_lag, INFINITY}, cause);
+        pair_coverage_revoke(pair, (Span){end - pair->max_lag, INFINITY}, cause);
 }
 
 void pair_coverage_end_polyline(PairCoverage *pair, SkoroSide side)
 {
+    count_compared(pair, INFINITY);
     if (side == SKORO_REFERENCE)
         revoke_last_max_lag(pair, loss_cause(pair, false));
 }
@@ -205,8 +227,10 @@ void pair_coverage_pass_interpolated_gap(PairCoverage *pair, SkoroSide side, Spa
 {
     pair->longest_gap = fmax(pair->longest_gap, gap.until - gap.from);
     /* A gap within `max_gap` is not listed as a loss, and costs no time. */
-    if (run_has_losses(pair->progress->runs[side]))
-        revoke_compared(pair, gap, LOSS_OF_SAMPLES);
+    if (!run_has_losses(pair->progress->runs[side]))
+        return;
+    count_compared(pair, gap.until);
+    pair_coverage_revoke(pair, gap, LOSS_OF_SAMPLES);
 }
 
 /* The time at which the current match began. It is infinite before one has begun. */
@@ -222,8 +246,9 @@ void pair_coverage_suppress(PairCoverage *pair, Span step)
     double from = step.from - pair->max_lag - pair->longest_gap, since = match_since(pair);
     if (from < since + pair->max_lag)
         from = fmin(from, since - pair->max_lag);
+    count_compared(pair, from);
     pair->unproved_until = step.until + pair->max_lag;
-    revoke_compared(pair, (Span){from, pair->unproved_until}, LOSS_OF_SAMPLES);
+    pair_coverage_revoke(pair, (Span){from, pair->unproved_until}, LOSS_OF_SAMPLES);
 }
 
 void pair_coverage_resume(PairCoverage *pair)
@@ -236,6 +261,7 @@ void pair_coverage_resume(PairCoverage *pair)
 void pair_coverage_finish(PairCoverage *pair)
 {
     double common = pair_common_time(pair->progress), end = system_extent(pair).until;
+    count_compared(pair, INFINITY);
     LossCause cause = loss_cause(pair, true);
     bool is_whole = is_within_max_lag(pair, -system_surplus(pair, true)) &&
                     !run_has_losses(pair->progress->runs[SKORO_SYSTEM]);

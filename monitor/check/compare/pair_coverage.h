@@ -1,9 +1,9 @@
 /* Counts the system's time as compared, excluded or lost, as the open pair advances.
  *
- * A match has free ends: it may leave out up to a time tolerance at its start and at its end. That
- * is allowed at the ends of a run, and at the edges of a condition. But where
- * the reference breaks off or begins in mid-run, that much of the system is unproved, and counts as
- * lost. */
+ * A fault can prove itself up to a time tolerance late, so the newest time tolerance of a match
+ * stays pending. At the ends of a run and at the edges of a condition, the edge check covers that
+ * time. But where the reference breaks off or begins in mid-run, that much of the system is
+ * unproved, and counts as lost. */
 #ifndef SKORO_COMPARE_PAIR_COVERAGE_H
 #define SKORO_COMPARE_PAIR_COVERAGE_H
 
@@ -15,7 +15,7 @@ typedef struct PairCoverage PairCoverage;
 
 /* The progress and the matcher must outlive the result. All times here are the pair's. */
 PairCoverage *pair_coverage_create(const PairProgress *progress, const Matcher *matcher,
-                                   double max_lag);
+                                   const CheckConfig *config);
 void pair_coverage_destroy(PairCoverage *pair);
 
 void pair_coverage_begin_pair(PairCoverage *pair);
@@ -39,6 +39,9 @@ void pair_coverage_suppress(PairCoverage *pair, Span step);
 /* The match after a suppressed one has begun. It starts at a sample of each side, which may be a
  * long step later. */
 void pair_coverage_resume(PairCoverage *pair);
+
+/* What was compared in this span turns out to prove nothing. */
+void pair_coverage_revoke(PairCoverage *pair, Span span, LossCause cause);
 
 /* Counts the rest of the system's run as it stands. */
 void pair_coverage_finish(PairCoverage *pair);

@@ -2,25 +2,22 @@
 
 #include "adapters/base/memory.h"
 #include "losses.h"
-#include "pair_coverage.h"
-
-/* An interpolated gap can push a match off by a time tolerance, and that can make it fail one
- * tolerance later. */
-static const double GAP_REACH_IN_MAX_LAGS = 2;
 
 struct RunPair {
     CompareSetup setup;
     Runs *runs;
     double max_lag;
-    double max_piece; /* a longer compared span is reported in pieces */
+
     PairProgress progress;
     PairCoverage *coverage;
+    PairEdges *edges;
+    PairHistory *history; /* may be null */
+    double review_at;     /* the known time at which those two are next reviewed */
     Budget budget;
-    uint64_t work; /* of the matcher, when the budget was last charged */
+    uint64_t work; /* of the matcher and the edges, when the budget was last charged */
+    uint64_t edges_work;
     bool is_on_last_budget;
-    double reported_until;     /* how far the current span has been reported as compared; or NaN */
-    double next_piece_at;      /* the common time at which the next piece is due */
-    double passed_gap_until;   /* the end of the last interpolated gap that was compared */
+
     double suppressed_at;      /* where a failure of these polylines was last suppressed; or NaN */
     bool was_suppressed;       /* the last row's result */
     SkoroSide gap_side;        /* that has the nearest interpolated gap */
@@ -33,11 +30,11 @@ RunPair *run_pair_create(const CompareSetup *setup, Runs *runs)
     *pair = (RunPair){.setup = *setup,
                       .runs = runs,
                       .max_lag = check_config_max_lag(setup->config),
-                      .max_piece = setup->reporter->listener->wants_all_compared
-                                       ? setup->config->horizon / 2
-                                       : INFINITY,
+
                       .progress.polylines = {{.span = {NAN, NAN}}, {.span = {NAN, NAN}}}};
-    pair->coverage = pair_coverage_create(&pair->progress, setup->matcher, pair->max_lag);
+    pair->coverage = pair_coverage_create(&pair->progress, setup->matcher, setup->config);
+    pair->edges = pair_edges_create(&pair->setup, runs, &pair->progress, pair->coverage);
+    pair->history = pair_history_create(&pair->setup, &pair->progress);
     pair->budget = budget_of(setup->budget_pool, FULL_BUDGET);
     return pair;
 }
@@ -47,6 +44,8 @@ void run_pair_destroy(RunPair *pair)
     if (!pair)
         return;
     pair_coverage_destroy(pair->coverage);
+    pair_edges_destroy(pair->edges);
+    pair_history_destroy(pair->history);
     free(pair);
 }
 
@@ -66,6 +65,7 @@ void run_pair_open(RunPair *pair)
         progress->runs[side] = runs_front(pair->runs, side);
         progress->shifts[side] = progress->runs[side]->epoch - progress->runs[0]->epoch;
         progress->reached[side] = NAN;
+        progress->known[side] = -INFINITY;
         progress->polylines[side] = (Polyline){{NAN, NAN}, 0};
     }
     for (SkoroSide side = 0; side < 2; side++)
@@ -74,9 +74,11 @@ void run_pair_open(RunPair *pair)
     progress->is_open = true;
     progress->has_overlapped = progress->has_compared = pair->was_suppressed = false;
     pair_coverage_begin_pair(pair->coverage);
-    pair->reported_until = pair->suppressed_at = NAN;
-    pair->next_piece_at = pair->passed_gap_until = -INFINITY;
+    pair->suppressed_at = NAN;
+    pair->review_at = progress->passed_gap_until = -INFINITY;
     matcher_begin_run(pair->setup.matcher, progress->runs[0]->epoch);
+    pair_edges_begin_pair(pair->edges);
+    pair_history_begin_pair(pair->history);
 }
 
 void run_pair_close(RunPair *pair)
@@ -96,7 +98,7 @@ static void pass_interpolated_gaps(RunPair *pair, double common)
     for (SkoroSide side = 0; side < 2; side++) {
         for (Span span; (span = pair_next_interpolated_gap(&pair->progress, side)).until <= common;
              runs_pop_interpolated_gap(pair->runs, side)) {
-            pair->passed_gap_until = fmax(pair->passed_gap_until, span.until);
+            pair->progress.passed_gap_until = fmax(pair->progress.passed_gap_until, span.until);
             pair->gap_side = side;
             pair_coverage_pass_interpolated_gap(pair->coverage, side, span);
         }
@@ -111,48 +113,54 @@ void run_pair_update_coverage(RunPair *pair)
     Span both = pair_overlap(progress);
     progress->has_overlapped |= both.from - both.until <= pair->max_lag * (1 + 1e-9);
     pair_coverage_update(pair->coverage);
-    if (matcher_progress(pair->setup.matcher)->has_verdict) {
+    if (pair_is_compared(progress, matcher_progress(pair->setup.matcher)->has_verdict)) {
         progress->has_compared = true;
         pass_interpolated_gaps(pair, both.until);
     }
 }
 
-static void report_compared_span(RunPair *pair)
+static void review(RunPair *pair)
 {
-    Span both = pair_overlap(&pair->progress);
-    if (matcher_progress(pair->setup.matcher)->has_verdict &&
-        !(both.until <= pair->reported_until)) {
-        /* Pieces overlap enough that a shift in time across their border is still seen. */
-        both.from = fmax(both.from, pair->reported_until - 4 * pair->max_lag);
-        reporter_compared(pair->setup.reporter, pair->progress.opened, both);
-        pair->reported_until = both.until;
-    }
+    pair->review_at = pair_edges_review(pair->edges);
+    pair->edges_work = pair_edges_work(pair->edges);
+    pair_history_review(pair->history);
 }
 
-/* Makes the matcher forget the side's rows. `breaks` is false if the rows go on without a blank,
- * and are dropped only because they are not needed. */
-static void end_polyline(RunPair *pair, SkoroSide side, bool breaks)
+typedef enum {
+    POLYLINE_BROKEN,   /* the side's next row lacks a signal */
+    POLYLINE_EXCLUDED, /* its condition stops holding */
+    POLYLINE_UNNEEDED, /* its rows go on, but the other side is excluded */
+} PolylineEnd;
+
+/* Makes the matcher forget the side's rows. */
+static void end_polyline(RunPair *pair, SkoroSide side, PolylineEnd end)
 {
-    if (!pair_has_polyline(&pair->progress, side))
+    PairProgress *progress = &pair->progress;
+    if (!pair_has_polyline(progress, side))
         return;
     run_pair_update_coverage(pair);
     pair_coverage_end_polyline(pair->coverage, side);
-    report_compared_span(pair);
-    matcher_forget(pair->setup.matcher, side, breaks);
-    pair->progress.polylines[side] = (Polyline){{NAN, NAN}, 0};
-    pair->reported_until = pair->suppressed_at = NAN;
-    pair->next_piece_at = -INFINITY;
+    /* A fault at the edge gets a better diagnosis while the matcher has its rows. */
+    review(pair);
+    pair_edges_end_polyline(pair->edges, side, end != POLYLINE_UNNEEDED);
+    pair_history_end_polyline(pair->history, side, end != POLYLINE_UNNEEDED);
+    matcher_forget(pair->setup.matcher, side,
+                   end == POLYLINE_EXCLUDED ? MATCH_END_WINDOW : MATCH_END_GAP);
+    progress->known[side] = fmax(progress->known[side], progress->polylines[side].span.until);
+    progress->polylines[side] = (Polyline){{NAN, NAN}, 0};
+    pair->suppressed_at = NAN;
+    pair->review_at = end == POLYLINE_UNNEEDED ? pair->review_at : -INFINITY;
 }
 
 static GapProximity proximity_to_passed_gap(const RunPair *pair)
 {
     double max_lag = pair->max_lag;
     if (!(pair_common_time(&pair->progress) <=
-          pair->passed_gap_until + GAP_REACH_IN_MAX_LAGS * max_lag))
+          pair->progress.passed_gap_until + GAP_REACH_IN_MAX_LAGS * max_lag))
         return NO_GAP_NEARBY;
     /* The next match had to begin within a time tolerance, and that time ran out within the gap. */
     bool start_fell_in_gap = !matcher_progress(pair->setup.matcher)->conforms &&
-                             pair->suppressed_at + max_lag <= pair->passed_gap_until;
+                             pair->suppressed_at + max_lag <= pair->progress.passed_gap_until;
     return start_fell_in_gap ? WITHIN_GAP : NEAR_GAP;
 }
 
@@ -162,7 +170,7 @@ static GapProximity gap_proximity(RunPair *pair, SkoroSide side, double time)
 {
     if (run_pair_has_interpolated_gaps(pair))
         run_pair_update_coverage(pair);
-    else if (pair->passed_gap_until == -INFINITY)
+    else if (pair->progress.passed_gap_until == -INFINITY)
         return NO_GAP_NEARBY;
     GapProximity proximity = proximity_to_passed_gap(pair);
     for (SkoroSide own = 0; own < 2; own++) {
@@ -176,12 +184,37 @@ static GapProximity gap_proximity(RunPair *pair, SkoroSide side, double time)
     return proximity;
 }
 
-static void report_piece(RunPair *pair)
+static void review_if_due(RunPair *pair)
 {
-    if (pair->next_piece_at > -INFINITY)
-        report_compared_span(pair);
-    pair->next_piece_at =
-        fmax(pair->reported_until, pair_overlap(&pair->progress).from) + pair->max_piece;
+    if (pair_known_time(&pair->progress) >= pair->review_at)
+        review(pair);
+}
+
+void run_pair_tick(RunPair *pair)
+{
+    if (pair->progress.is_open && pair_edges_is_busy(pair->edges))
+        review(pair);
+}
+
+/* Takes a row that does not go to the matcher. */
+static void take_row_aside(RunPair *pair, SkoroSide side, double time, const double *values,
+                           RowKind kind)
+{
+    PairProgress *progress = &pair->progress;
+    if (kind != ROW_CONTEXT && time < progress->reached[side] - time_rounding_at(time)) {
+        progress->known[side] = time;
+        pair_edges_set_clock_back(pair->edges, time);
+    }
+    if (kind != ROW_CONTEXT)
+        progress->reached[side] = time;
+    /* The last time tolerance of excluded rows may yet come as context. */
+    progress->known[side] =
+        fmax(progress->known[side], kind == ROW_UNWANTED ? time - 1.01 * pair->max_lag : time);
+    if (kind != ROW_UNWANTED && pair_edges_add(pair->edges, side, time, values, kind))
+        pair->review_at = -INFINITY;
+    if (kind != ROW_UNWANTED && kind != ROW_WHOLE)
+        pair_history_add(pair->history, side, time, values, kind);
+    review_if_due(pair);
 }
 
 const char *run_pair_overrun_message(const RunPair *pair)
@@ -237,7 +270,7 @@ static void charge_row(RunPair *pair)
 {
     if (!pair->setup.budget_pool)
         return;
-    uint64_t work = matcher_work(pair->setup.matcher);
+    uint64_t work = matcher_work(pair->setup.matcher) + pair->edges_work;
     budget_spend(&pair->budget, WORK_PER_ROW + (int64_t)(work - pair->work));
     pair->work = work;
 }
@@ -258,13 +291,13 @@ static void take_row(RunPair *pair, SkoroSide side, double time, const double *v
     if (pair_is_exhausted(progress, !side) &&
         !(polyline->span.until <= progress->reached[!side] + pair->max_lag) &&
         (pair_has_polyline(progress, side) || !pair_has_polyline(progress, !side))) {
-        progress->reached[side] = time;
+        take_row_aside(pair, side, time, values, ROW_WHOLE);
         return;
     }
     /* Rows that lie opposite excluded time would only pile up in the matcher. */
     if (faces_exclusion(progress, side) && polyline->rows >= MAX_UNNEEDED_ROWS &&
         time < progress->reached[!side] - pair->max_lag)
-        end_polyline(pair, side, false);
+        end_polyline(pair, side, POLYLINE_UNNEEDED);
 
     if (time < pair->comparable_from[side])
         report_not_replayed(pair, !side);
@@ -274,24 +307,27 @@ static void take_row(RunPair *pair, SkoroSide side, double time, const double *v
     charge_row(pair);
     progress->reached[side] = time;
     if (result == MATCHER_FULL) {
-        end_polyline(pair, side, true);
+        end_polyline(pair, side, POLYLINE_BROKEN);
         report_overrun(pair, side);
         return;
     }
     if (polyline->rows++ == 0) {
         polyline->span.from = time;
         pair_coverage_begin_polyline(pair->coverage, side, time);
+        pair_edges_begin_polyline(pair->edges, time);
+        pair->review_at = -INFINITY;
     }
     progress->steps += polyline->span.until < progress->polylines[!side].span.until;
     polyline->span.until = time;
     double common = pair_common_time(progress);
-    if (common > pair->next_piece_at)
-        report_piece(pair);
+
     if (result == MATCHER_SUPPRESSED)
         suppress(pair, (Span){fmin(common_before, common), common});
     else if (pair->was_suppressed)
         pair_coverage_resume(pair->coverage);
     pair->was_suppressed = result == MATCHER_SUPPRESSED;
+    if (!(common < pair->review_at))
+        review_if_due(pair);
 }
 
 /* Whether the row must wait, although it is the side's next. */
@@ -330,21 +366,23 @@ static bool may_end_polyline(const RunPair *pair, SkoroSide side, double blank)
     double end = fmin(progress->polylines[side].span.until, blank),
            other = progress->reached[!side];
     const double *theirs = runs_first_row(progress->runs[!side]);
-    bool other_has_stopped = !pair_has_polyline(progress, !side) || (theirs && isnan(theirs[1]));
+    bool other_has_stopped =
+        !pair_has_polyline(progress, !side) || (theirs && held_row_kind(theirs) != ROW_WHOLE);
     return !pair_has_polyline(progress, side) || pair_is_exhausted(progress, !side) ||
            other > end + pair->max_lag || (other_has_stopped && other >= end);
 }
 
-/* The order in which the sides go: the time of the side's next row, -DBL_MAX for a blank that may
- * go, and infinity if the side must wait. */
+/* The order in which the sides go: the time of the side's next row, -DBL_MAX for a row that is not
+ * whole and may go, and infinity if the side must wait. */
 static double next_time(const RunPair *pair, SkoroSide side)
 {
     const double *row = runs_first_row(pair->progress.runs[side]);
     if (!row)
         return INFINITY;
-    double time = row[0] + pair->progress.shifts[side];
-    if (isnan(row[1]))
-        return may_end_polyline(pair, side, time) ? -DBL_MAX : INFINITY;
+    double time = row[HELD_TIME] + pair->progress.shifts[side];
+    if (held_row_kind(row) != ROW_WHOLE)
+        return held_row_kind(row) == ROW_CONTEXT || may_end_polyline(pair, side, time) ? -DBL_MAX
+                                                                                       : INFINITY;
     return is_held(pair, side, time) ? INFINITY : time;
 }
 
@@ -355,11 +393,13 @@ static void drop_rows(RunPair *pair, SkoroSide side, size_t max_rows)
     const double *row = runs_first_row(progress->runs[side]);
     if (!row)
         return;
-    end_polyline(pair, side, true);
+    end_polyline(pair, side, POLYLINE_BROKEN);
     for (; row && max_rows-- > 0; row = runs_first_row(progress->runs[side])) {
-        progress->reached[side] = row[0] + progress->shifts[side];
+        progress->reached[side] =
+            fmax(progress->reached[side], row[HELD_TIME] + progress->shifts[side]);
         runs_pop_row(pair->runs, side);
     }
+    take_row_aside(pair, side, progress->reached[side], NULL, ROW_BLANK);
     report_overrun(pair, side);
 }
 
@@ -373,12 +413,14 @@ bool run_pair_advance(RunPair *pair)
         if (isinf(times[side]) || progress->is_behind)
             break;
         const double *row = runs_first_row(progress->runs[side]);
-        if (isnan(row[1])) {
-            end_polyline(pair, side, true);
-            progress->reached[side] = row[0] + progress->shifts[side];
-        } else {
-            take_row(pair, side, times[side], row + 1);
-        }
+        RowKind kind = held_row_kind(row);
+        double time = row[HELD_TIME] + progress->shifts[side];
+        if (kind != ROW_WHOLE && kind != ROW_CONTEXT)
+            end_polyline(pair, side, kind == ROW_UNWANTED ? POLYLINE_EXCLUDED : POLYLINE_BROKEN);
+        if (kind == ROW_WHOLE)
+            take_row(pair, side, time, row + HELD_VALUES);
+        else
+            take_row_aside(pair, side, time, row + HELD_VALUES, kind);
         runs_pop_row(pair->runs, side);
     }
     if (progress->is_behind && pair->is_on_last_budget) {
@@ -407,11 +449,23 @@ void run_pair_grant_last_budget(RunPair *pair)
     pair->is_on_last_budget = true;
 }
 
-void run_pair_finish(RunPair *pair)
+const UnmatchedSample *run_pair_finish(RunPair *pair, RunEnds ends)
 {
     run_pair_update_coverage(pair);
-    report_compared_span(pair);
+    const UnmatchedSample *unmatched = pair_edges_conclude(pair->edges, ends);
+    pair_history_report_rest(pair->history);
     pair_coverage_finish(pair->coverage);
+    return unmatched;
+}
+
+PairEdges *run_pair_edges(const RunPair *pair)
+{
+    return pair->edges;
+}
+
+const PairHistory *run_pair_history(const RunPair *pair)
+{
+    return pair->history;
 }
 
 static const SavedField PROGRESS_FIELDS[] = {

@@ -1,15 +1,17 @@
 /* Compares the two front runs. It pushes their rows to the matcher as far as the budget allows, and
- * has pair_coverage.h count what that has proved.
+ * has pair_coverage.h count what that has proved. The rows that are not whole go to pair_edges.h,
+ * which checks all that the matcher leaves out.
  *
- * A side that comes to a blank waits there until the other side has passed it by a time tolerance,
- * because a blank makes libskoro forget that side's rows. One RunPair serves all of a check's pairs
- * in turn. */
+ * A side that comes to such a row waits there until the other side has passed it by a time
+ * tolerance, because the row makes libskoro forget that side's rows. One RunPair serves all of a
+ * check's pairs in turn. */
 #ifndef SKORO_COMPARE_RUN_PAIR_H
 #define SKORO_COMPARE_RUN_PAIR_H
 
 #include "compare_setup.h"
 #include "monitor/check/storage/uncompared_spans.h"
-#include "pair_progress.h"
+#include "pair_edges.h"
+#include "pair_history.h"
 
 typedef struct RunPair RunPair;
 
@@ -20,8 +22,8 @@ void run_pair_destroy(RunPair *pair);
 /* Opens the two front runs as a pair. */
 void run_pair_open(RunPair *pair);
 
-/* Compares a row of the side's newest run at once, if it need not wait. If this returns false, the
- * caller must hold the row. */
+/* Compares a whole row of the side's newest run at once, if it need not wait. If this returns
+ * false, the caller must hold the row. */
 bool run_pair_try_push(RunPair *pair, SkoroSide side, double time, const double *values);
 
 /* Compares the rows that wait, as far as the other side and the budget allow. Returns true if none
@@ -38,13 +40,17 @@ void run_pair_limit_held_reference(RunPair *pair, size_t max_rows);
 /* Grants one last budget. Rows that still wait when it is spent are lost. */
 void run_pair_grant_last_budget(RunPair *pair);
 
+/* Checks the rows that wait for a review only because that is done in blocks. */
+void run_pair_tick(RunPair *pair);
+
 void run_pair_update_coverage(RunPair *pair);
 
 /* Whether an interpolated gap is yet to be compared. */
 bool run_pair_has_interpolated_gaps(const RunPair *pair);
 
-/* Reports the span that is being compared, and counts the rest of the system's run as it stands. */
-void run_pair_finish(RunPair *pair);
+/* Checks the rest of the runs, reports the last span, and counts the rest of the system's run as it
+ * stands. The argument and the result are as for pair_edges_conclude. */
+const UnmatchedSample *run_pair_finish(RunPair *pair, RunEnds ends);
 
 /* Call this before the runs are removed. The progress of their polylines stays until the next pair
  * opens. */
@@ -56,6 +62,8 @@ void run_pair_serialize(RunPair *pair, SavedState *saved);
 /* Says why rows had to be dropped: the budget ran out, or one side ran too far ahead. */
 const char *run_pair_overrun_message(const RunPair *pair);
 
+PairEdges *run_pair_edges(const RunPair *pair);
+const PairHistory *run_pair_history(const RunPair *pair);
 const UncomparedSpans *run_pair_uncompared(const RunPair *pair);
 const PairProgress *run_pair_progress(const RunPair *pair);
 

@@ -10,16 +10,15 @@ typedef struct {
     const char *names[2]; /* what messages call each side */
     size_t buffers[2];    /* at most this many samples of each side may wait */
 
-    /* Each run is delivered from its true start to its true end. So two runs that never overlap are
-     * a violation, and a reference run that has no partner gets a verdict too. */
-    bool has_whole_runs;
-
     /* A run that was not compared in full raises an alarm, besides getting its verdict. */
     bool alarms_on_incomplete_run;
 
-    /* The input has a real end, and is not cut off by stopping the monitor. So samples that are
-     * still unchecked at that end are a loss. */
+    /* The input has a real start and end, and is not cut off by starting or stopping the monitor.
+     * So samples that are still unchecked at that end are a loss. */
     bool ends_on_purpose;
+
+    /* A reference run that has no partner gets a verdict too, even if it raises no alarm. */
+    bool reports_every_run;
 
     /* The reference starts its run at the system's first sample, and may be longer than any run of
      * the system. A system that covers only a part of it raises no alarm for that. */

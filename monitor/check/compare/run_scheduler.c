@@ -13,19 +13,28 @@ struct RunScheduler {
     bool has_conditions;
 };
 
-/* Resolves the open pair's deferred losses as far as its conditions are known, or all of them if
- * `is_final`. */
-static void apply_conditions(RunScheduler *scheduler, bool is_final)
+static bool has_dropouts(const PairProgress *progress)
+{
+    return progress->runs[0]->dropouts.count + progress->runs[1]->dropouts.count > 0;
+}
+
+/* Resolves the open pair's dropouts and deferred losses as far as the other side and the conditions
+ * are known, or all of them if `is_final`. */
+static void resolve_losses(RunScheduler *scheduler, bool is_final)
 {
     const PairProgress *progress = scheduler->progress;
     double max_lag = check_config_max_lag(scheduler->setup.config);
+    double dropout_at =
+        has_dropouts(progress)
+            ? losses_resolve_dropouts(&scheduler->setup, scheduler->runs, progress, is_final)
+            : INFINITY;
     double known = is_final ? INFINITY : conditions_known_until(progress, max_lag);
     losses_resolve_deferred(scheduler->setup.tracker, scheduler->runs, progress, max_lag, known);
     /* No later loss or update of the coverage reaches back before `passed`. */
     double pending_from = run_coverage_pending(progress->runs[SKORO_SYSTEM]->coverage).from +
                           progress->shifts[SKORO_SYSTEM];
-    double passed =
-        fmin(fmin(pending_from, known), fmin(progress->reached[0], progress->reached[1]));
+    double passed = fmin(fmin(fmin(pending_from, dropout_at), known),
+                         fmin(progress->reached[0], progress->reached[1]));
     for (SkoroSide side = 0; side < 2 && !isnan(progress->reached[0] + progress->reached[1]);
          side++)
         exclusions_drop_before(&runs_front(scheduler->runs, side)->exclusions,
@@ -58,7 +67,7 @@ void run_scheduler_destroy(RunScheduler *scheduler)
 
 static void close_pair(RunScheduler *scheduler, bool is_stopping)
 {
-    apply_conditions(scheduler, true);
+    resolve_losses(scheduler, true);
     run_verdicts_report_final(scheduler->verdicts, is_stopping);
     run_pair_close(scheduler->pair);
     for (SkoroSide side = 0; side < 2; side++)
@@ -126,8 +135,8 @@ void run_scheduler_advance(RunScheduler *scheduler)
         if (!scheduler->progress->is_open)
             continue;
         bool has_ended = run_pair_advance(scheduler->pair);
-        if (scheduler->has_conditions)
-            apply_conditions(scheduler, false);
+        if (scheduler->has_conditions || has_dropouts(scheduler->progress))
+            resolve_losses(scheduler, false);
         if (coverage_has_open_loss(scheduler->setup.tracker))
             clear_passed_losses(scheduler);
         if (!has_ended)
@@ -170,23 +179,26 @@ void run_scheduler_exclude(RunScheduler *scheduler, SkoroSide side, Span span)
     run->has_exclusions = true;
 }
 
-void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, const double *values)
+void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, const double *values,
+                       RowKind kind)
 {
     Run *run = runs_newest(scheduler->runs, side);
-    if (values)
+    if (kind == ROW_WHOLE || kind == ROW_PARTIAL)
         note_joined(run, (Span){time, time});
-    if (run->has_condition) {
+    if (run->has_condition && kind != ROW_CONTEXT) {
         run->condition_known_until = time;
-        run->wanted = values ? (Span){fmin(run->wanted.from, time), time} : run->wanted;
+        run->wanted =
+            row_kind_is_wanted(kind) ? (Span){fmin(run->wanted.from, time), time} : run->wanted;
     }
     if (side == SKORO_REFERENCE && scheduler->progress->holds_reference)
         run_pair_limit_held_reference(scheduler->pair, scheduler->setup.rules->buffers[side]);
-    if (values && run_pair_try_push(scheduler->pair, side, time, values)) {
+    if (kind == ROW_WHOLE && run_pair_try_push(scheduler->pair, side, time, values)) {
         /* The usual case: the row has been compared, and nothing else waits for it. */
         if (!coverage_has_open_loss(scheduler->setup.tracker) && !scheduler->has_conditions &&
+            !has_dropouts(scheduler->progress) &&
             !runs_first_row(runs_front(scheduler->runs, !side)))
             return;
-    } else if (!runs_hold_row(scheduler->runs, side, time, values)) {
+    } else if (!runs_hold_row(scheduler->runs, side, time, values, kind)) {
         losses_report(scheduler->setup.tracker, run,
                       (Loss){side, REASON_OVERRUN, .until = time, .is_alarming = true}, "%s",
                       run_pair_overrun_message(scheduler->pair));
@@ -194,9 +206,38 @@ void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, con
     run_scheduler_advance(scheduler);
 }
 
+void run_scheduler_add_dropout(RunScheduler *scheduler, SkoroSide side, const Dropout *dropout,
+                               const char *name)
+{
+    Run *run = runs_newest(scheduler->runs, side);
+    /* A model may take a long step wherever nothing happens, so only a certain dropout is its loss.
+     */
+    bool is_loss = dropout->kind != DROPOUT_POSSIBLE || side == SKORO_SYSTEM;
+    double due_at = run->received.until + check_config_max_lag(scheduler->setup.config) +
+                    STEADY_STEPS * dropout->period;
+    PendingDropout pending = {*dropout, name, due_at, is_loss};
+    if ((dropout->kind == DROPOUT_LATE || !dropouts_add(&run->dropouts, pending)) && is_loss)
+        losses_report_dropout(scheduler->setup.tracker, run, side, scheduler->setup.rules,
+                              &pending);
+}
+
 void run_scheduler_add_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span gap)
 {
     runs_add_interpolated_gap(scheduler->runs, side, gap);
+}
+
+void run_scheduler_distrust_rows(RunScheduler *scheduler)
+{
+    const PairProgress *progress = scheduler->progress;
+    for (SkoroSide side = 0; side < 2; side++) {
+        const Run *run = runs_newest(scheduler->runs, side);
+        if (!run || run->points == 0)
+            continue;
+        double compared =
+            progress->runs[side] == run ? pair_common_time(progress) - progress->shifts[side] : NAN;
+        runs_add_interpolated_gap(scheduler->runs, side,
+                                  (Span){fmax(run->received.from, compared), run->received.until});
+    }
 }
 
 void run_scheduler_set_clock_back(RunScheduler *scheduler, SkoroSide side, double from,
@@ -209,7 +250,9 @@ void run_scheduler_set_clock_back(RunScheduler *scheduler, SkoroSide side, doubl
     if (side == SKORO_SYSTEM)
         run_coverage_set_clock_back(run->coverage, from, until);
     run->received = (Span){fmin(run->received.from, until), fmin(from, until)};
-    run_scheduler_add(scheduler, side, span_clip(run->bounds, from), NULL);
+    run_scheduler_add(scheduler, side, span_clip(run->bounds, from), NULL, ROW_BLANK);
+    run_scheduler_add(scheduler, side, span_clip(run->bounds, fmin(from, until)), NULL,
+                      ROW_UNWANTED);
 }
 
 void run_scheduler_update_coverage(RunScheduler *scheduler)
@@ -218,6 +261,11 @@ void run_scheduler_update_coverage(RunScheduler *scheduler)
     if (system && system->points > 0)
         run_coverage_receive(system->coverage, system->received.until);
     run_pair_update_coverage(scheduler->pair);
+}
+
+void run_scheduler_tick(RunScheduler *scheduler)
+{
+    run_pair_tick(scheduler->pair);
 }
 
 void run_scheduler_note_silence(RunScheduler *scheduler, bool is_silent)
@@ -238,7 +286,7 @@ void run_scheduler_pause(RunScheduler *scheduler)
     if (!scheduler->progress->is_open || scheduler->progress->is_behind ||
         run_scheduler_is_paused(scheduler))
         return;
-    apply_conditions(scheduler, true);
+    resolve_losses(scheduler, true);
     run_verdicts_report_early(scheduler->verdicts);
 }
 
@@ -321,9 +369,9 @@ const Runs *run_scheduler_runs(const RunScheduler *scheduler)
     return scheduler->runs;
 }
 
-const UncomparedSpans *run_scheduler_uncompared(const RunScheduler *scheduler)
+const RunPair *run_scheduler_pair(const RunScheduler *scheduler)
 {
-    return run_pair_uncompared(scheduler->pair);
+    return scheduler->pair;
 }
 
 const PairProgress *run_scheduler_progress(const RunScheduler *scheduler)

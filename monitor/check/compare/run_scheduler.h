@@ -17,18 +17,27 @@ RunScheduler *run_scheduler_create(const CompareSetup *setup);
 void run_scheduler_destroy(RunScheduler *scheduler);
 
 /* Ends the side's newest run and begins another. The caller keeps the result's `bounds`,
- * `received`, `points`, `join_stats` and `is_over` up to date. The pointer is valid until the
- * side's next run begins, or until run_scheduler_finish. */
+ * `received`, `points`, `presence`, `waited` and `is_over` up to date. The pointer is valid until
+ * the side's next run begins, or until run_scheduler_finish. */
 Run *run_scheduler_begin_run(RunScheduler *scheduler, SkoroSide side, const RunStart *start);
 
-/* Takes a row, or a blank if `values` is null. */
-void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, const double *values);
+/* Takes a row. `values` may be null if it has none. */
+void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, const double *values,
+                       RowKind kind);
+
+/* Takes a dropout of the stream's signal `name`, which must outlive the check. */
+void run_scheduler_add_dropout(RunScheduler *scheduler, SkoroSide side, const Dropout *dropout,
+                               const char *name);
 
 /* Takes a span that the side's condition excludes. */
 void run_scheduler_exclude(RunScheduler *scheduler, SkoroSide side, Span span);
 
 /* The side's next row will be joined to its last by a line across this gap. */
 void run_scheduler_add_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span gap);
+
+/* The rows of both sides that are not compared yet may hold anything, so they prove no violation.
+ */
+void run_scheduler_distrust_rows(RunScheduler *scheduler);
 
 /* The side's clock was set back to `until`, and all that it sent after `from` is void. */
 void run_scheduler_set_clock_back(RunScheduler *scheduler, SkoroSide side, double from,
@@ -39,6 +48,9 @@ void run_scheduler_advance(RunScheduler *scheduler);
 
 /* The coverage is not updated for each row, so call this before reading it. */
 void run_scheduler_update_coverage(RunScheduler *scheduler);
+
+/* As run_pair_tick. */
+void run_scheduler_tick(RunScheduler *scheduler);
 
 /* While the system is silent, a reference that other checks share waits in the page pool, where all
  * those checks keep one copy of it. */
@@ -60,7 +72,7 @@ void run_scheduler_serialize(RunScheduler *scheduler, SavedState *saved);
 /* These point into the scheduler, so they stay current for as long as it lives. */
 const uint64_t *run_scheduler_verdict_counts(const RunScheduler *scheduler);
 const Runs *run_scheduler_runs(const RunScheduler *scheduler);
-const UncomparedSpans *run_scheduler_uncompared(const RunScheduler *scheduler);
+const RunPair *run_scheduler_pair(const RunScheduler *scheduler);
 const PairProgress *run_scheduler_progress(const RunScheduler *scheduler);
 
 #endif

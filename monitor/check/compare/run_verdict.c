@@ -61,20 +61,23 @@ static void report(RunVerdicts *verdicts, const VerdictInput *input, const Incom
     const Run *run = subject_of(input);
     Span span = span_shifted(run->received, run->epoch);
     const Run *reference = input->runs[SKORO_REFERENCE], *system = input->runs[SKORO_SYSTEM];
+    const PairEdges *edges = run_pair_edges(verdicts->pair);
+    const bool *pins = pair_edges_pins(edges);
+    bool is_outside = found->count > 0 && found->items[0].kind == INCOMPLETE_OUTSIDE;
     verdicts->counts[verdict]++;
     reporter_run(
         verdicts->setup.reporter,
-        &(RunReport){.run = name_of(input),
-                     .pair = reference && system && is_received_whole(input)
-                                 ? verdicts->progress->opened
-                                 : 0,
-                     .numbers = {reference ? reference->number : 0, system ? system->number : 0},
-                     .verdict = verdict,
-                     .span = span,
-                     .incomplete_reasons = found,
-                     .uncompared = run_pair_uncompared(verdicts->pair),
-                     .shared = runs_shared_time(input),
-                     .has_partial_rows = runs_have_partial_rows(input)});
+        &(RunReport){
+            .run = name_of(input),
+            .pair =
+                reference && system && is_received_whole(input) ? verdicts->progress->opened : 0,
+            .numbers = {reference ? reference->number : 0, system ? system->number : 0},
+            .verdict = verdict,
+            .span = span,
+            .incomplete_reasons = found,
+            .uncompared = run_pair_uncompared(verdicts->pair),
+            .pins = {pins[0], pins[1]},
+            .min_distance = is_outside ? pair_edges_threshold_for(edges, input->unmatched) : 0});
 }
 
 uint64_t run_verdicts_pair_count(const RunVerdicts *verdicts)
@@ -82,12 +85,17 @@ uint64_t run_verdicts_pair_count(const RunVerdicts *verdicts)
     return verdicts->opened_before + verdicts->progress->opened;
 }
 
+static bool is_about_signal(const IncompleteReason *reason)
+{
+    return reason->signal != NULL;
+}
+
 static bool deserves_alarm(const RunVerdicts *verdicts, const IncompleteReason *reason)
 {
     unsigned active = health_alarms_active_on_either(verdicts->setup.health);
     if (!reason->is_alarming || !verdicts->setup.rules->alarms_on_incomplete_run)
         return false;
-    if (reason->kind == INCOMPLETE_SIGNALS)
+    if (is_about_signal(reason))
         return true;
     /* The monitor may have joined in the middle of the first run. And an open-ended reference may
      * be longer than any test, unless some run has lasted to its end. */
@@ -103,7 +111,7 @@ static bool deserves_alarm(const RunVerdicts *verdicts, const IncompleteReason *
 static bool is_due_to_stopping(const RunVerdicts *verdicts, const IncompleteReason *reason)
 {
     return !verdicts->setup.rules->ends_on_purpose ||
-           (reason->side == SKORO_SYSTEM && reason->kind != INCOMPLETE_SIGNALS);
+           (reason->side == SKORO_SYSTEM && !is_about_signal(reason));
 }
 
 static void raise_alarms(RunVerdicts *verdicts, const VerdictInput *input,
@@ -139,28 +147,33 @@ static bool was_joined_late(const Run *run)
 }
 
 /* Works out the open pair's verdict as it stands, and fills in `input` and `found`. */
-static Verdict decide(RunVerdicts *verdicts, VerdictInput *input, IncompleteReasons *found)
+static Verdict decide(RunVerdicts *verdicts, bool is_stopping, VerdictInput *input,
+                      IncompleteReasons *found)
 {
     const CompareSetup *setup = &verdicts->setup;
     Run *reference = runs_front(verdicts->runs, 0), *system = runs_front(verdicts->runs, 1);
-    *input = (VerdictInput){setup->config, setup->rules, {reference, system}, false};
+    *input = (VerdictInput){setup->config, setup->rules, .runs = {reference, system}};
     run_pair_update_coverage(verdicts->pair);
-    bool are_whole = setup->rules->has_whole_runs
-                         ? !run_has_losses(reference) && !run_has_losses(system)
-                         : runs_are_aligned(input) && !was_joined_late(reference) &&
-                               !was_joined_late(system) &&
-                               !run_pair_has_interpolated_gaps(verdicts->pair);
+    bool are_whole = runs_are_aligned(input) && !run_pair_has_interpolated_gaps(verdicts->pair) &&
+                     (setup->rules->ends_on_purpose ||
+                      (!was_joined_late(reference) && !was_joined_late(system)));
     /* A span that a condition cuts may have its counterpart in the excluded time. */
     bool has_no_exclusions = !reference->has_exclusions && !system->has_exclusions;
-    /* A match that never began is a violation only if nothing of the runs can be missing. */
-    if (are_whole && has_no_exclusions && is_received_whole(input) &&
-        verdicts->progress->has_overlapped)
-        matcher_finish(setup->matcher, fmax(verdicts->progress->polylines[0].span.until,
-                                            verdicts->progress->polylines[1].span.until));
-    run_pair_finish(verdicts->pair);
-    input->has_compared = verdicts->progress->has_compared;
-    incomplete_reasons_find(found, input);
-    if (matcher_progress(setup->matcher)->last_violation > -INFINITY)
+
+    bool is_cut_off = is_stopping && !setup->rules->ends_on_purpose &&
+                      !(system->received.until >= system->bounds.until);
+    const UnmatchedSample *unmatched =
+        run_pair_finish(verdicts->pair, (RunEnds){is_cut_off, are_whole && has_no_exclusions &&
+                                                                  is_received_whole(input)});
+    bool has_violated = matcher_progress(setup->matcher)->last_violation > -INFINITY;
+    PairEdges *edges = run_pair_edges(verdicts->pair);
+    input->has_compared = verdicts->progress->has_compared || has_violated;
+    input->unmatched = has_violated ? NULL : unmatched;
+    Problem why = input->unmatched ? pair_edges_explain(edges, unmatched) : (Problem){""};
+    if (input->unmatched)
+        pair_edges_revoke(edges, unmatched);
+    incomplete_reasons_find(found, input, why.text);
+    if (has_violated)
         return VERDICT_VIOLATES;
     return found->count > 0 ? VERDICT_INCOMPLETE : VERDICT_CONFORMS;
 }
@@ -193,10 +206,10 @@ void run_verdicts_report_unpaired(RunVerdicts *verdicts, SkoroSide side, Run *ru
         run_coverage_lose(run->coverage, INFINITY, LOSS_OF_REFERENCE);
     }
     IncompleteReasons found;
-    incomplete_reasons_find(&found, &input);
+    incomplete_reasons_find(&found, &input, NULL);
     if (is_alarming)
         raise_alarms(verdicts, &input, &found, false);
-    if (side == SKORO_SYSTEM || is_alarming || verdicts->setup.rules->has_whole_runs)
+    if (side == SKORO_SYSTEM || is_alarming || verdicts->setup.rules->reports_every_run)
         report(verdicts, &input, &found, VERDICT_INCOMPLETE);
 }
 
@@ -204,9 +217,11 @@ void run_verdicts_report_final(RunVerdicts *verdicts, bool is_stopping)
 {
     VerdictInput input;
     IncompleteReasons found;
-    Verdict verdict = decide(verdicts, &input, &found);
-    matcher_end_match(verdicts->setup.matcher,
-                      verdict == VERDICT_CONFORMS && (!is_stopping || runs_next(input.runs[1])));
+    Verdict verdict =
+        decide(verdicts, is_stopping && !runs_next(runs_front(verdicts->runs, SKORO_SYSTEM)),
+               &input, &found);
+    bool is_whole_run = verdict == VERDICT_CONFORMS && (!is_stopping || runs_next(input.runs[1]));
+    matcher_end_match(verdicts->setup.matcher, is_whole_run ? MATCH_END_RUN : MATCH_END_GAP);
     raise_alarms(verdicts, &input, &found, is_stopping);
     report_pair(verdicts, &input, &found, verdict);
     verdicts->reported.points = 0;
@@ -216,7 +231,7 @@ void run_verdicts_report_early(RunVerdicts *verdicts)
 {
     VerdictInput input;
     IncompleteReasons found;
-    Verdict verdict = decide(verdicts, &input, &found);
+    Verdict verdict = decide(verdicts, false, &input, &found);
     report_pair(verdicts, &input, &found, verdict);
 }
 

@@ -18,8 +18,8 @@ struct RunReport {
     const IncompleteReasons *incomplete_reasons;
     /* Times count from the reference's epoch. Meaningless if the run had no partner. */
     const UncomparedSpans *uncompared;
-    double shared;         /* how long both sides were received, within the check's bounds */
-    bool has_partial_rows; /* a side may have had some signals at a time when it lacked others */
+    bool pins[2];        /* its start and its end were pinned */
+    double min_distance; /* what a sample needs that the other side has no rows for; or 0 */
 };
 
 typedef struct RunVerdicts RunVerdicts;
@@ -39,7 +39,7 @@ void run_verdicts_report_early(RunVerdicts *verdicts);
 bool run_verdicts_is_reported(const RunVerdicts *verdicts);
 
 /* For a run that will never have a partner. A system's run is incomplete, and all of its time is
- * lost. A reference's run is reported only if `is_alarming`, or if the rules promise whole runs. */
+ * lost. A reference's run is reported only if `is_alarming`, or if the rules ask for every run. */
 void run_verdicts_report_unpaired(RunVerdicts *verdicts, SkoroSide side, Run *run,
                                   bool is_alarming);
 

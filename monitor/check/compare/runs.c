@@ -11,6 +11,7 @@ typedef struct RunEntry {
     Run run;             /* first, so that a Run pointer is also a RunEntry pointer */
     uint64_t pair;       /* with labels: the number of its pair, or 0 while it has no partner */
     bool is_passed_over; /* a later run has found a partner, so this one never will */
+    size_t signals;
     Backlog rows;
     RowQueue interpolated_gaps;
     struct RunEntry *next;
@@ -106,13 +107,17 @@ Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start)
                                 .received = {NAN, NAN},
                                 .joined = {NAN, NAN},
                                 .known_end = start->until,
+                                .presence = allocate(runs->signals + 1, sizeof(Presence)),
+                                .waited = start->waited,
+                                .is_under_way = start->is_under_way,
                                 .coverage = coverage_add_run(runs->tracker),
                                 .condition_known_until = -INFINITY,
                                 .wanted = {INFINITY, -INFINITY},
                                 .exclusions.spans.limit = queue->buffer},
+                        .signals = runs->signals,
                         .interpolated_gaps = {.width = GAP_WIDTH, .limit = queue->buffer}};
     take_inherited(&entry->run, &queue->inherited);
-    backlog_init(&entry->rows, runs->signals, queue->page_pool);
+    backlog_init(&entry->rows, HELD_VALUES - 1 + runs->signals, queue->page_pool);
     if (queue->newest) {
         backlog_close(&queue->newest->rows);
         queue->newest->run.has_ended = queue->newest->run.is_over = true;
@@ -169,6 +174,8 @@ void runs_remove(Runs *runs, SkoroSide side, Run *run)
     run_coverage_destroy(run->coverage);
     exclusions_free(&run->exclusions);
     deferred_losses_free(&run->deferred);
+    dropouts_free(&run->dropouts);
+    free(run->presence);
     free(entry);
 }
 
@@ -215,15 +222,18 @@ void runs_remove_tail(Runs *runs, SkoroSide side)
     runs_remove(runs, side, runs_front(runs, side));
 }
 
-bool runs_hold_row(Runs *runs, SkoroSide side, double time, const double *values)
+bool runs_hold_row(Runs *runs, SkoroSide side, double time, const double *values, RowKind kind)
 {
     RunQueue *queue = &runs->sides[side];
     Backlog *rows = &queue->newest->rows;
     queue->is_dropping = queue->held >= (queue->is_dropping ? queue->buffer / 2 : queue->buffer);
-    bool is_blank = !values || queue->is_dropping;
+    bool is_empty = kind == ROW_BLANK || kind == ROW_UNWANTED;
+
     double *row = backlog_last(rows);
-    /* Consecutive blanks share one row. */
-    if (!is_blank || !row || !isnan(row[1])) {
+    /* Consecutive rows with no values share one. */
+    bool shares = row && (queue->is_dropping ? held_row_kind(row) == ROW_BLANK
+                                             : is_empty && held_row_kind(row) == kind);
+    if (!shares) {
         double *added = backlog_push(rows, time);
         queue->held += added != NULL;
         queue->is_dropping |= !added;
@@ -231,11 +241,11 @@ bool runs_hold_row(Runs *runs, SkoroSide side, double time, const double *values
     }
     if (!row)
         return false;
-    row[0] = time;
-    row[1] = NAN;
-    if (values && !queue->is_dropping)
-        memcpy(row + 1, values, runs->signals * sizeof *values);
-    return !values || !queue->is_dropping;
+    row[HELD_TIME] = time;
+    row[HELD_KIND] = queue->is_dropping ? ROW_BLANK : kind;
+    for (size_t k = 0; k < runs->signals; k++)
+        row[HELD_VALUES + k] = values && !is_empty && !queue->is_dropping ? values[k] : NAN;
+    return is_empty || !queue->is_dropping;
 }
 
 const double *runs_first_row(const Run *run)
@@ -252,8 +262,8 @@ void runs_pop_row(Runs *runs, SkoroSide side)
 void runs_drop_after(Runs *runs, SkoroSide side, double time)
 {
     RunQueue *queue = &runs->sides[side];
-    for (Backlog *rows = &queue->newest->rows; rows->count > 0 && backlog_last(rows)[0] > time;
-         backlog_drop_last(rows))
+    for (Backlog *rows = &queue->newest->rows;
+         rows->count > 0 && backlog_last(rows)[HELD_TIME] > time; backlog_drop_last(rows))
         queue->held--;
 }
 
@@ -349,10 +359,18 @@ Span run_wanted_extent(const Run *run)
                       : extent.until};
 }
 
-double run_step_allowance(const Run *run)
+double run_signal_allowance(const Run *run, size_t signal)
 {
     double mean = run->points > 1
                       ? (run->received.until - run->received.from) / (double)(run->points - 1)
                       : 0;
-    return STEPS_ALLOWED * fmax(mean, run->join_stats.longest_interval);
+    return STEPS_ALLOWED * fmax(mean, run->presence[signal].longest_step);
+}
+
+double run_step_allowance(const Run *run)
+{
+    size_t slowest = 0;
+    for (size_t k = 1; k <= entry_of(run)->signals; k++)
+        slowest = run->presence[k].longest_step > run->presence[slowest].longest_step ? k : slowest;
+    return run_signal_allowance(run, slowest);
 }

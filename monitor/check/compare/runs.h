@@ -8,6 +8,7 @@
 #define SKORO_COMPARE_RUNS_H
 
 #include "deferred_losses.h"
+#include "dropouts.h"
 #include "monitor/check/coverage/coverage.h"
 #include "monitor/check/signals/joiner.h"
 #include "monitor/check/storage/backlog.h"
@@ -30,19 +31,23 @@ typedef struct {
     Span received, joined; /* from its first point to its last, and the same for rows */
     double known_end;      /* of a recording, or NaN */
     uint64_t points;
-    JoinStats join_stats;
-    bool has_ended; /* the side's next run has begun, or the input has ended */
-    bool is_over;   /* no more rows will come: it has ended, or passed `until` */
+    Presence
+        *presence; /* of each signal, and then of the condition; filled in when rows are drained */
+    double waited; /* the seconds that were received before the trigger */
+    bool is_under_way; /* seq suggests that it began before its first point */
+    bool has_ended;    /* the side's next run has begun, or the input has ended */
+    bool is_over;      /* no more rows will come: it has ended, or passed `until` */
     RunCoverage *coverage;
     InheritedRun inherited;
 
     bool has_condition;           /* its own side has a `when` */
     bool has_exclusions;          /* the condition has excluded some of the run */
     double condition_known_until; /* the time of its last row or blank */
-    Span wanted;                  /* from the first row to the last that passed the condition */
+    Span wanted;                  /* from the first row to the last at which the condition held */
     Exclusions exclusions;
     bool defers_losses; /* either side has a `when` */
     DeferredLosses deferred;
+    Dropouts dropouts;
 } Run;
 
 typedef struct Runs Runs;
@@ -83,13 +88,20 @@ FrontStatus runs_classify_front(const Runs *runs, SkoroSide side);
 /* Removes a FRONT_TAIL, which does not count in the order. */
 void runs_remove_tail(Runs *runs, SkoroSide side);
 
-/* Queues a row, or a blank if `values` is null, in the side's newest run. Returns false if there is
- * no room. The row then becomes a blank, and so do all until half the buffer is free again. */
-bool runs_hold_row(Runs *runs, SkoroSide side, double time, const double *values);
+/* Queues a row in the side's newest run. Returns false if there is no room. The row then becomes a
+ * blank, and so do all until half the buffer is free again. */
+bool runs_hold_row(Runs *runs, SkoroSide side, double time, const double *values, RowKind kind);
 
-/* The first row that waits in a run, or null. It is a time and then the values, of which the first
- * is NaN for a blank. */
+/* The layout of a row that waits. Its RowKind is stored as a number. */
+enum { HELD_TIME, HELD_KIND, HELD_VALUES };
+
+/* The first row that waits in a run, or null. */
 const double *runs_first_row(const Run *run);
+
+static inline RowKind held_row_kind(const double *row)
+{
+    return (RowKind)row[HELD_KIND];
+}
 
 /* Drops the first row of the side's front run. */
 void runs_pop_row(Runs *runs, SkoroSide side);
@@ -123,6 +135,9 @@ static const double STEPS_ALLOWED = 1.5;
 
 /* That allowance in seconds, for the run's mean step or its slowest signal. */
 double run_step_allowance(const Run *run);
+
+/* The same for one signal, or for the condition. */
+double run_signal_allowance(const Run *run, size_t signal);
 
 static inline bool run_has_losses(const Run *run)
 {

@@ -121,7 +121,7 @@ static bool has_caught_up(const CoverageTracker *tracker, double received)
 {
     received = fmin(received, resolved_total(tracker) + tracker->totals.sums.pending);
     return received - resolved_total(tracker) <=
-           tracker->policy.max_lag + ROUNDING * (1 + received);
+           2 * tracker->policy.max_lag + ROUNDING * (1 + received);
 }
 
 void coverage_tick(CoverageTracker *tracker, double now, double buffering_since)

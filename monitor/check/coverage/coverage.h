@@ -61,8 +61,8 @@ void coverage_tick(CoverageTracker *tracker, double now, double buffering_since)
 
 Coverage coverage_total(const CoverageTracker *tracker);
 
-/* By the wall clock, how long the oldest pending time has waited. The last time tolerance does not
- * count, since the reference need not reach further than that. */
+/* By the wall clock, how long the oldest pending time has waited. The last two time tolerances do
+ * not count, since the reference may trail by one, and a fault may take another to prove itself. */
 double coverage_pending_age(const CoverageTracker *tracker);
 
 /* Whether the time that was counted last was compared, at most `max_age` seconds ago, and no

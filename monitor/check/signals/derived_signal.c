@@ -13,6 +13,7 @@ struct DerivedSignal {
     Median *median; /* may be null */
     RowQueue ready; /* the samples that wait for derived_signal_take */
     bool has_overrun;
+    bool was_valid; /* the last sample was */
 };
 
 static void keep_ready(void *context, double time, double value)
@@ -31,18 +32,36 @@ static void keep_ready(void *context, double time, double value)
     sample[VALUE] = value;
 }
 
-static void take_inputs(void *context, double time, const double *inputs)
+/* A filter must not mix valid samples with invalid ones. */
+static void smooth(DerivedSignal *derived, double time, double value)
+{
+    bool is_valid = !derived->setup.validity || validity_at(derived->setup.validity, time);
+    if (is_valid != derived->was_valid)
+        median_break(derived->median);
+    derived->was_valid = is_valid;
+    derived->has_overrun |= !median_add(derived->median, time, value);
+}
+
+static void take_inputs(void *context, double time, const double *inputs, RowKind kind)
 {
     DerivedSignal *derived = context;
     const DerivedSignalSetup *setup = &derived->setup;
-    double value = inputs ? *inputs : NAN;
-    if (inputs && setup->derivation->step_count > 0)
+    double value = kind == ROW_WHOLE ? *inputs : NAN;
+    if (kind == ROW_WHOLE && setup->derivation->step_count > 0)
         value =
             setup->admit(setup->context, time, derivation_value(setup->derivation, inputs), NULL);
+    if (setup->is_condition)
+        validity_add(setup->validity, time, value);
     if (derived->median)
-        derived->has_overrun |= !median_add(derived->median, time, value);
+        smooth(derived, time, value);
     else
         keep_ready(derived, time, value);
+}
+
+static void pass_dropout_on(void *context, const Dropout *dropout)
+{
+    const DerivedSignal *derived = context;
+    derived->setup.report_dropout(derived->setup.context, dropout);
 }
 
 DerivedSignal *derived_signal_create(const DerivedSignalSetup *setup)
@@ -51,17 +70,20 @@ DerivedSignal *derived_signal_create(const DerivedSignalSetup *setup)
     DerivedSignal *derived = allocate(1, sizeof *derived);
     *derived = (DerivedSignal){*setup, allocate(derivation->count + 1, sizeof(double)),
                                .ready = {.width = WIDTH, .limit = setup->limit}};
-    bool *on_change = allocate(derivation->count, sizeof *on_change);
+    JoinedSignal *traits = allocate(derivation->count, sizeof *traits);
     for (size_t k = 0; k < derivation->count; k++)
-        on_change[k] = derivation->inputs[k].on_change;
-    derived->joiner =
-        joiner_create(&(JoinerSetup){derivation->count, on_change, setup->holds, setup->limit,
-                                     .emit = take_inputs, .context = derived});
-    free(on_change);
+        traits[k] = (JoinedSignal){derivation->inputs[k].on_change,
+                                   derivation->inputs[k].is_discrete, false};
+    derived->joiner = joiner_create(&(JoinerSetup){
+        derivation->count, traits, setup->holds, setup->limit,
+        .validity = setup->is_condition ? NULL : setup->validity,
+        .dropout_limits = setup->dropout_limits, .may_vary_step = setup->may_vary_step,
+        .emit = take_inputs, .report_dropout = pass_dropout_on, .context = derived});
+    free(traits);
     if (setup->smooth > 0)
-        derived->median =
-            median_create(&(MedianSetup){setup->smooth, setup->wrap, setup->limit, keep_ready,
-                                         .context = derived, .holds = setup->holds});
+        derived->median = median_create(
+            &(MedianSetup){setup->smooth, setup->wrap, setup->limit, keep_ready, .context = derived,
+                           .holds = setup->holds || derivation->is_discrete});
     return derived;
 }
 
@@ -131,8 +153,9 @@ Joiner *derived_signal_joiner(const DerivedSignal *derived)
 
 void derived_signal_drain(DerivedSignal *derived, bool ends)
 {
+    joiner_drain(derived->joiner, NULL);
     if (ends)
-        joiner_flush(derived->joiner);
+        joiner_reset(derived->joiner);
     if (derived->median)
         (ends ? median_break : median_drain)(derived->median);
 }

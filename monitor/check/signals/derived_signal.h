@@ -17,10 +17,16 @@ typedef struct {
     bool holds;          /* an input keeps its value until its next sample */
     double smooth, wrap; /* the median's length and an angle's full turn; each may be 0 */
     size_t limit;        /* at most this many samples may wait at each stage */
+    Validity *validity;  /* null if every sample is valid */
+    bool is_condition;   /* its own samples decide the validity */
+    DropoutLimits dropout_limits;
+    bool may_vary_step; /* as for the joiner */
 
     /* Turns a value into the number that is compared, or NaN. `refused` is null unless the formula
      * cannot use one of its inputs, and `value` is then that input's. */
     double (*admit)(void *context, double time, double value, const DerivationInput *refused);
+    /* The dropout's `signal` is one of the derivation's inputs. */
+    void (*report_dropout)(void *context, const Dropout *dropout);
     void *context;
 } DerivedSignalSetup;
 
@@ -43,8 +49,8 @@ void derived_signal_lower_watermark(const DerivedSignal *derived, Watermark *wat
 /* The joiner whose signals are the derivation's inputs. */
 Joiner *derived_signal_joiner(const DerivedSignal *derived);
 
-/* Smooths the waiting samples with such neighbours as they have. If the signal `ends`, its joiner
- * is flushed too, and the next sample begins afresh. */
+/* Stops waiting for later samples, so that all the samples so far become ready. If the signal
+ * `ends`, the next sample begins afresh. */
 void derived_signal_drain(DerivedSignal *derived, bool ends);
 
 #endif

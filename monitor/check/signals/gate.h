@@ -1,6 +1,9 @@
-/* The last stage of a resampler. It lets one side's rows pass only where the check wants them:
- * between its `from` and `until`, and while its condition has held for `settle`. Where `from`,
- * `until` or the end of `settle` falls between two rows, it interpolates a row there. */
+/* The last stage of a resampler. It lets one side's rows pass only where the check wants them: from
+ * the trigger on, between its `from` and `until`, and while its condition has held for `settle`.
+ * Where `from`, `until` or the end of `settle` falls between two rows, it interpolates a row there.
+ *
+ * A wanted sample of the other side may have its partner just outside such a window. So the rows
+ * within a time tolerance of each window pass too, as context. */
 #ifndef SKORO_SIGNALS_GATE_H
 #define SKORO_SIGNALS_GATE_H
 
@@ -12,19 +15,29 @@ typedef struct Gate Gate;
 /* Receives a span that the condition is known to exclude. */
 typedef void ExclusionHandler(void *context, Span span);
 
-/* `settle` is 0 for a side that has no condition. */
-Gate *gate_create(const CheckConfig *config, double settle, RowHandler *emit,
-                  ExclusionHandler *exclude, void *context);
+typedef struct {
+    const CheckConfig *config;
+    double settle; /* 0 for a side that has no condition */
+    size_t limit;  /* at most this many rows of context may wait for a window */
+    RowHandler *emit;
+    ExclusionHandler *exclude;
+    void *context;
+} GateSetup;
 
+Gate *gate_create(const GateSetup *setup);
 void gate_destroy(Gate *gate);
 
 /* Starts afresh, so that no line leads to the next row. The bounds are in the rows' own times. If
  * this `follows_loss`, the condition may already have held for a long time. */
 void gate_begin(Gate *gate, Span bounds, bool follows_loss);
 
-/* Takes a row or a blank. `condition` is 1 where it holds, less where it does not, and NaN where
- * that is not known. An excluded row is passed on as a blank. */
-void gate_take(Gate *gate, double time, const double *values, double condition);
+/* Takes a whole, partial or blank row. `condition` is 1 where it holds, less where it does not, and
+ * NaN where that is not known. There `is_presumed` says that it holds at the nearest known time. */
+void gate_take(Gate *gate, double time, const double *values, RowKind kind, double condition,
+               bool is_presumed);
+
+/* Takes a row that can only be context, such as one from before the trigger. */
+void gate_take_context(Gate *gate, double time, const double *values);
 
 /* Whether the rows have passed `until`. */
 bool gate_is_over(const Gate *gate);

@@ -1,31 +1,58 @@
-/* Makes whole rows from points that carry only some of the signals, as when each signal has its own
- * topic or rate. It is the middle stage of a resampler.
+/* Makes rows from points that carry only some of the signals, as when each signal has its own topic
+ * or rate. It is the middle stage of a resampler.
  *
  * Between its samples a signal is interpolated along a line, or held. A row is made at the time of
  * each sample, and waits until every signal is known there: by its next sample or, if it is held,
- * by the watermark. While points carry every signal, they pass straight through. */
+ * by the watermark. While points carry every signal, they pass straight through.
+ *
+ * A signal has no value before its first sample, after its last, across a gap or a dropout, or
+ * between a valid time and an invalid sample. A row there is partial or blank. */
 #ifndef SKORO_SIGNALS_JOINER_H
 #define SKORO_SIGNALS_JOINER_H
 
+#include "monitor/check/storage/row_log.h"
 #include "monitor/check/storage/state_levels.h"
 #include "monitor/timeline/point.h"
+#include "rhythm.h"
+#include "validity.h"
 
 typedef struct Joiner Joiner;
 
-/* Receives a row, or a blank if `values` is null. At a blank some signal has no value, so no line
- * leads from the row before it to the row after. */
-typedef void RowHandler(void *context, double time, const double *values);
+/* How the joiner treats one of its signals. */
+typedef struct {
+    bool is_on_change; /* it keeps its value, and its silence means that nothing has changed */
+    bool is_discrete;  /* it keeps its value until its next sample, for which rows wait */
+    bool is_derived;   /* its times follow those of other signals, so it has no dropouts */
+} JoinedSignal;
+
+typedef enum {
+    DROPOUT_CERTAIN,  /* a periodic signal stayed away, and then resumed its period */
+    DROPOUT_POSSIBLE, /* the signal was periodic on only one side of the step */
+    DROPOUT_LATE,     /* a sample came after the rows at its time had been emitted without it */
+} DropoutKind;
+
+/* A span in which a signal lacks samples, and which no gap explains. */
+typedef struct {
+    DropoutKind kind;
+    size_t signal;
+    Span span;
+    double period;
+} Dropout;
 
 typedef struct {
     size_t signals;
-    const bool *on_change; /* for each signal; read only at creation */
-    bool holds;            /* every signal keeps its value until its next sample */
-    size_t limit;          /* at most this many samples of one signal may wait */
+    const JoinedSignal *traits; /* for each signal; read only at creation */
+    bool holds;                 /* every signal keeps its value until its next sample */
+    size_t limit;               /* at most this many samples of one signal may wait */
     /* Both are null unless the first signals are those of a check. Their states then come as
      * levels. */
     const CheckConfig *config;
     const StateLevels *state_levels;
-    RowHandler *emit;
+    const Validity *validity; /* null if every sample is valid */
+    DropoutLimits dropout_limits;
+    bool may_vary_step; /* a line is drawn across a dropout that is only possible */
+    RowHandler *emit;   /* receives whole, partial and blank rows, and their values even if blank */
+    void (*report_dropout)(void *context, const Dropout *dropout);
     void *context;
 } JoinerSetup;
 
@@ -44,28 +71,29 @@ void joiner_set_watermark(Joiner *joiner, Watermark watermark);
  * stands for the stream's clock. */
 void joiner_cut(Joiner *joiner, size_t signal, double from, double until);
 
-/* Stops waiting for a signal up to this time, so the rows that need it become blanks. */
+/* Stops waiting for a signal up to this time, so the rows until then lack it. */
 void joiner_stop_waiting(Joiner *joiner, size_t signal, double time);
-
-/* Valid only while a blank is being handled: the signal's value there, or NaN if it has none. */
-double joiner_value_in_blank(const Joiner *joiner, size_t signal);
 
 Watermark joiner_watermark(const Joiner *joiner);
 
 /* Lowers the watermark to the earliest sample that waits. */
 void joiner_lower_watermark(const Joiner *joiner, Watermark *watermark);
 
-/* What the joiner has learned about the current run. */
+/* When a signal has had values in the current run, and the longest step between two of them. The
+ * span is empty if it has had none. */
 typedef struct {
-    double longest_interval; /* between two samples of one signal, where rows had to be joined */
-    size_t shortest_signal;  /* the signal that had values for the shortest time */
-} JoinStats;
+    Span span;
+    double longest_step;
+} Presence;
 
-JoinStats joiner_stats(const Joiner *joiner);
+static const Presence NO_PRESENCE = {{INFINITY, -INFINITY}, 0};
 
-/* Emits what can be known without more samples, and starts afresh. Only what is sent on change
- * keeps its value. */
-JoinStats joiner_flush(Joiner *joiner);
+/* Emits a row for every sample that waits, without the signals that it waits for. Fills in each
+ * signal's presence, unless `presence` is null. */
+void joiner_drain(Joiner *joiner, Presence *presence);
+
+/* Drops all that waits, and starts afresh. Only what is sent on change keeps its value. */
+void joiner_reset(Joiner *joiner);
 
 /* The value that lies this fraction of the way from one value to the other. An angle goes the short
  * way round. */

@@ -20,6 +20,8 @@ struct Resampler {
     Joiner *joiner;
     Gate *gate; /* null if every row is wanted */
     Span bounds;
+    Validity validity;
+    bool has_known_condition; /* some row of this run has had one */
 };
 
 static bool is_condition(const Resampler *resampler, size_t signal)
@@ -39,24 +41,80 @@ static double admit(void *context, double time, double value, const DerivationIn
                      ? value != 0
                      : state_levels_encode(resampler->setup.state_levels, resampler->setup.side,
                                            signal, value);
-    if (isnan(number) && resampler->setup.refuse && span_clip(resampler->bounds, time) == time)
+    if (isnan(number) && resampler->setup.refuse && span_clip(resampler->bounds, time) == time &&
+        time > resampler->validity.lead_in_until)
         resampler->setup.refuse(
             resampler->setup.context,
             &(BadValue){signal, refused ? refused->name : NULL, time, value, source->was_bad});
-    source->was_bad = isnan(number);
+    source->was_bad = isnan(number) && time > resampler->validity.lead_in_until;
     return number;
+}
+
+/* The kind of a row, judged by the check's signals alone. */
+static RowKind kind_without_condition(const double *values, size_t signals)
+{
+    size_t lacking = 0;
+    for (size_t k = 0; k < signals; k++)
+        lacking += isnan(values[k]) != 0;
+    return lacking == 0 ? ROW_WHOLE : lacking < signals ? ROW_PARTIAL : ROW_BLANK;
 }
 
 /* A condition is interpolated like any signal. So between two samples it holds only if it holds at
  * both. */
-static void pass_to_gate(void *context, double time, const double *values)
+static void take_row(void *context, double time, const double *values, RowKind kind)
 {
     Resampler *resampler = context;
-    size_t last = resampler->count - 1;
-    gate_take(resampler->gate, time, values,
-              !is_condition(resampler, last) ? 1
-              : values                       ? values[last]
-                                             : joiner_value_in_blank(resampler->joiner, last));
+    Validity *validity = &resampler->validity;
+    size_t signals = resampler->setup.config->names.count;
+    if (!resampler->gate) {
+        resampler->setup.emit(resampler->setup.context, time, values, kind);
+    } else if (time <= validity->lead_in_until) {
+        gate_take_context(resampler->gate, time, values);
+    } else if (!validity->has_condition) {
+        gate_take(resampler->gate, time, values, kind, 1, false);
+    } else {
+        validity_drop_before(validity, time);
+        double nearest = resampler->has_known_condition ? validity->last : validity->first;
+        resampler->has_known_condition |= !isnan(values[signals]);
+        gate_take(resampler->gate, time, values,
+                  kind == ROW_WHOLE ? kind : kind_without_condition(values, signals),
+                  values[signals], nearest == 1);
+    }
+}
+
+static void report_input_dropout(void *context, const Dropout *dropout)
+{
+    const SignalSource *source = context;
+    const ResamplerSetup *setup = &source->resampler->setup;
+    Dropout own = *dropout;
+    own.signal = (size_t)(source - source->resampler->sources);
+    Span bounds = source->resampler->bounds;
+    if (setup->report_dropout && own.span.until > bounds.from && own.span.from < bounds.until)
+        setup->report_dropout(setup->context, &own,
+                              setup->inputs->items[own.signal].inputs[dropout->signal].name);
+}
+
+static void report_dropout(void *context, const Dropout *dropout)
+{
+    Resampler *resampler = context;
+    Dropout own = *dropout;
+    own.signal = 0;
+    if (resampler->setup.inputs->items[dropout->signal].count > 0)
+        report_input_dropout(&resampler->sources[dropout->signal], &own);
+}
+
+static DropoutLimits dropout_limits_of(const ResamplerSetup *setup)
+{
+    /* A model is stepped at whatever times skoro chooses. */
+    return (DropoutLimits){setup->stream->model.path ? INFINITY
+                                                     : check_config_max_lag(setup->config),
+                           setup->stream->max_gap};
+}
+
+static Validity *validity_of(Resampler *resampler)
+{
+    bool is_needed = resampler->validity.has_condition || resampler->setup.stream->trigger;
+    return is_needed ? &resampler->validity : NULL;
 }
 
 static DerivedSignal *create_derived(Resampler *resampler, size_t signal)
@@ -65,41 +123,55 @@ static DerivedSignal *create_derived(Resampler *resampler, size_t signal)
     const Derivation *derivation = &resampler->setup.inputs->items[signal];
     /* Inputs that are states or feed a condition are held, since a line between two modes would
      * pass through others. */
-    DerivedSignalSetup setup = {
-        derivation, config->hold || derivation->has_text || is_condition(resampler, signal),
-        .limit = resampler->setup.limit, .admit = admit, .context = &resampler->sources[signal]};
-    if (!is_condition(resampler, signal)) {
+    DerivedSignalSetup setup = {derivation,
+                                config->hold || derivation->has_text ||
+                                    is_condition(resampler, signal),
+                                .limit = resampler->setup.limit,
+                                .validity = validity_of(resampler),
+                                .is_condition = is_condition(resampler, signal),
+                                .dropout_limits = dropout_limits_of(&resampler->setup),
+                                .may_vary_step = resampler->setup.side == SKORO_REFERENCE,
+                                .admit = admit,
+                                .report_dropout = report_input_dropout,
+                                .context = &resampler->sources[signal]};
+    if (!setup.is_condition) {
         setup.smooth = config->traits[signal].smooth;
         setup.wrap = config->signals[signal].wrap;
     }
-    return derivation->step_count > 0 || setup.smooth > 0 ? derived_signal_create(&setup) : NULL;
+    return derivation->step_count > 0 || setup.smooth > 0 || setup.is_condition
+               ? derived_signal_create(&setup)
+               : NULL;
 }
 
 Resampler *resampler_create(const ResamplerSetup *setup)
 {
     const CheckConfig *config = setup->config;
     size_t count = setup->inputs->count;
+    bool has_condition = count > config->names.count;
     Resampler *resampler = allocate(1, sizeof *resampler);
-    *resampler = (Resampler){*setup, count, allocate(count, sizeof(SignalSource)),
-                             .picked = allocate(count, sizeof(double))};
-    bool *on_change = allocate(count, sizeof *on_change);
+    *resampler =
+        (Resampler){*setup, count, allocate(count, sizeof(SignalSource)),
+                    .picked = allocate(count, sizeof(double)),
+                    .validity = {has_condition, config->hold, .invalid.spans.limit = setup->limit}};
+    validity_begin(&resampler->validity);
+    JoinedSignal *traits = allocate(count, sizeof *traits);
     for (size_t k = 0; k < count; k++) {
         const DerivationInput *input = setup->inputs->items[k].inputs;
         DerivedSignal *derived = create_derived(resampler, k);
         resampler->sources[k] =
             (SignalSource){resampler, derived, .column = derived ? 0 : input->column};
         resampler->has_derived |= derived != NULL;
-        on_change[k] = !derived && input->on_change;
+        traits[k] = (JoinedSignal){!derived && input->on_change, false, derived != NULL};
     }
-    bool has_condition = count > config->names.count;
-    if (!isnan(config->from) || !isnan(config->until) || has_condition)
-        resampler->gate = gate_create(config, has_condition ? config->settle : 0, setup->emit,
-                                      setup->exclude, setup->context);
-    resampler->joiner = joiner_create(&(JoinerSetup){count, on_change, config->hold, setup->limit,
-                                                     config, setup->state_levels,
-                                                     resampler->gate ? pass_to_gate : setup->emit,
-                                                     resampler->gate ? resampler : setup->context});
-    free(on_change);
+    if (!isnan(config->from) || !isnan(config->until) || validity_of(resampler))
+        resampler->gate =
+            gate_create(&(GateSetup){config, has_condition ? config->settle : 0, setup->limit,
+                                     setup->emit, setup->exclude, setup->context});
+    resampler->joiner = joiner_create(
+        &(JoinerSetup){count, traits, config->hold, setup->limit, config, setup->state_levels,
+                       validity_of(resampler), dropout_limits_of(setup),
+                       setup->side == SKORO_REFERENCE, take_row, report_dropout, resampler});
+    free(traits);
     return resampler;
 }
 
@@ -111,6 +183,7 @@ void resampler_destroy(Resampler *resampler)
         derived_signal_destroy(resampler->sources[k].derived);
     joiner_destroy(resampler->joiner);
     gate_destroy(resampler->gate);
+    validity_free(&resampler->validity);
     free(resampler->sources);
     free(resampler->picked);
     free(resampler);
@@ -125,13 +198,20 @@ static double bound_in_run(double bound, double epoch, double first, double othe
     return is_relative ? first + bound : bound - epoch;
 }
 
+static void begin(Resampler *resampler, bool follows_loss)
+{
+    validity_begin(&resampler->validity);
+    resampler->has_known_condition = false;
+    if (resampler->gate)
+        gate_begin(resampler->gate, resampler->bounds, follows_loss);
+}
+
 Span resampler_begin_run(Resampler *resampler, double epoch, double first, bool follows_loss)
 {
     const CheckConfig *config = resampler->setup.config;
     resampler->bounds = (Span){bound_in_run(config->from, epoch, first, -INFINITY),
                                bound_in_run(config->until, epoch, first, INFINITY)};
-    if (resampler->gate)
-        gate_begin(resampler->gate, resampler->bounds, follows_loss);
+    begin(resampler, follows_loss);
     return resampler->bounds;
 }
 
@@ -187,8 +267,9 @@ static bool join_derived_before(Resampler *resampler, double end, Watermark wate
 static bool add_with_derived(Resampler *resampler, const Point *point)
 {
     bool has_room = true, has_direct = false;
-    for (const SignalSource *source = resampler->sources;
-         source < resampler->sources + resampler->count; source++) {
+    /* The condition comes first, since the other signals wait for it. */
+    for (const SignalSource *source = resampler->sources + resampler->count;
+         source-- > resampler->sources;) {
         has_room &= !source->derived || derived_signal_add(source->derived, point);
         has_direct |= !source->derived;
     }
@@ -215,9 +296,16 @@ bool resampler_add(Resampler *resampler, const Point *point)
     return has_room || span_clip(resampler->bounds, point->time) != point->time;
 }
 
+void resampler_add_lead_in(Resampler *resampler, const Point *point)
+{
+    Validity *validity = &resampler->validity;
+    validity->lead_in_until = fmax(validity->lead_in_until, point->time);
+    resampler_add(resampler, point);
+}
+
 void resampler_set_watermark(Resampler *resampler, Watermark watermark)
 {
-    for (size_t k = 0; resampler->has_derived && k < resampler->count; k++) {
+    for (size_t k = resampler->count; resampler->has_derived && k-- > 0;) {
         if (resampler->sources[k].derived)
             joiner_set_watermark(derived_signal_joiner(resampler->sources[k].derived), watermark);
     }
@@ -230,25 +318,28 @@ static void join_all_derived(Resampler *resampler)
     join_derived_before(resampler, INFINITY, joiner_watermark(resampler->joiner));
 }
 
-static void drain_derived(Resampler *resampler, bool ends)
+static void drain(Resampler *resampler, Presence *presence, bool ends)
 {
-    for (size_t k = 0; resampler->has_derived && k < resampler->count; k++) {
+    /* The condition comes first, so that all it can still say is known to the other signals. */
+    for (size_t k = resampler->count; resampler->has_derived && k-- > 0;) {
         if (resampler->sources[k].derived)
             derived_signal_drain(resampler->sources[k].derived, ends);
+        resampler->validity.is_final = true;
     }
     join_all_derived(resampler);
+    joiner_drain(resampler->joiner, presence);
+    resampler->validity.is_final = false;
 }
 
-JoinStats resampler_pause(Resampler *resampler)
+void resampler_drain(Resampler *resampler, Presence *presence)
 {
-    drain_derived(resampler, false);
-    return joiner_stats(resampler->joiner);
+    drain(resampler, presence, false);
 }
 
-JoinStats resampler_flush(Resampler *resampler)
+void resampler_flush(Resampler *resampler, Presence *presence)
 {
-    drain_derived(resampler, true);
-    return joiner_flush(resampler->joiner);
+    drain(resampler, presence, true);
+    joiner_reset(resampler->joiner);
 }
 
 void resampler_stop_waiting(Resampler *resampler, size_t signal, size_t input, double time)
@@ -290,9 +381,8 @@ static void cut_derived(const DerivedSignal *derived, const Derivation *derivati
 void resampler_cut(Resampler *resampler, const Gap *gap)
 {
     if (gap->cause == GAP_CLOCK_BACK) {
-        resampler_flush(resampler);
-        if (resampler->gate)
-            gate_begin(resampler->gate, resampler->bounds, true);
+        resampler_flush(resampler, NULL);
+        begin(resampler, true);
         return;
     }
     for (size_t k = 0; k < resampler->count; k++) {

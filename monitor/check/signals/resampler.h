@@ -8,10 +8,11 @@
 
 #include "gate.h"
 #include "monitor/binding/check_inputs.h"
+#include "monitor/config/streams.h"
 
 typedef struct Resampler Resampler;
 
-/* A sample that cannot be compared, and so leaves a blank. */
+/* A sample that cannot be compared, and so leaves its signal without a value. */
 typedef struct {
     size_t signal;     /* an index into the CheckInputs */
     const char *input; /* the name of a formula's input, if that is what is bad; or null */
@@ -24,12 +25,16 @@ typedef struct {
     const CheckConfig *config;
     const CheckInputs *inputs;
     StateLevels *state_levels;
+    const StreamConfig *stream;
+    SkoroSide side;
     size_t limit; /* at most this many samples of one signal may wait */
     RowHandler *emit;
     ExclusionHandler *exclude;
     void (*refuse)(void *context, const BadValue *bad); /* may be null */
+    /* The dropout's `signal` is an index into the CheckInputs, and `input` names the stream's
+     * signal. May be null. */
+    void (*report_dropout)(void *context, const Dropout *dropout, const char *input);
     void *context;
-    SkoroSide side;
 } ResamplerSetup;
 
 Resampler *resampler_create(const ResamplerSetup *setup);
@@ -41,6 +46,10 @@ Span resampler_begin_run(Resampler *resampler, double epoch, double first, bool 
 
 /* Returns false if too many samples waited for a slow signal, and were dropped. */
 bool resampler_add(Resampler *resampler, const Point *point);
+
+/* Takes a point from just before the run's trigger, whose rows can only be context. */
+void resampler_add_lead_in(Resampler *resampler, const Point *point);
+
 void resampler_set_watermark(Resampler *resampler, Watermark watermark);
 
 /* No line will be drawn across the gap, in the signals that it concerns. */
@@ -49,11 +58,12 @@ void resampler_cut(Resampler *resampler, const Gap *gap);
 /* Stops waiting for one input of one of the check's signals, up to this time. */
 void resampler_stop_waiting(Resampler *resampler, size_t signal, size_t input, double time);
 
-/* The stream has gone silent, so smoothing stops waiting for later samples. */
-JoinStats resampler_pause(Resampler *resampler);
+/* Stops waiting for later samples, and emits a row for each sample so far. Fills in the presence of
+ * each of the CheckInputs, unless `presence` is null. */
+void resampler_drain(Resampler *resampler, Presence *presence);
 
-/* Emits what can be known without more samples, and starts afresh. */
-JoinStats resampler_flush(Resampler *resampler);
+/* The same, and then starts afresh. */
+void resampler_flush(Resampler *resampler, Presence *presence);
 
 /* Whether the gap concerns a signal that the check reads, within its bounds. */
 bool resampler_reads_gap(const Resampler *resampler, const Gap *gap);

@@ -1,5 +1,4 @@
-/* The spans of one run that its own side's condition excludes. The gate finds them, and
- * conditions.h combines those of both sides. Times are the run's own. */
+/* A list of the spans of one run that a side's condition excludes. Times are the run's own. */
 #ifndef SKORO_STORAGE_EXCLUSIONS_H
 #define SKORO_STORAGE_EXCLUSIONS_H
 
@@ -13,7 +12,7 @@ typedef struct {
 
 void exclusions_free(Exclusions *exclusions);
 
-/* A span beyond the limit is not kept, so its time will count as lost. */
+/* The span must not end before the last one does. Beyond the limit it is not kept. */
 void exclusions_add(Exclusions *exclusions, Span span);
 
 /* The first span that ends at or after this time. Both of its ends are infinite if there is

@@ -3,23 +3,39 @@
 #include "monitor/check/signals/resampler.h"
 #include "monitor/timeline/timeline.h"
 
+/* Collects one side's rows, into a log or else into a snapshot's trace. */
 typedef struct {
-    Trace *trace, *gaps, *breaks;
-    Resampler *rows;
+    const Comparison *comparison;
+    const BoundCheck *bound;
+    StateLevels *state_levels;
+    RunNumbers runs;
+    SkoroSide side;
+    RowLog *log;
+    Trace *trace, *breaks;
+
+    Resampler *resampler;
     double shift;
     bool follows_gap, has_failed;
 } Collector;
 
-static void collect_row(void *context, double time, const double *values)
+static void collect_in_log(void *context, double time, const double *values, RowKind kind)
+{
+    const Collector *collector = context;
+    if (kind == ROW_UNWANTED)
+        row_log_break(collector->log);
+    else
+        row_log_add(collector->log, time + collector->shift, values, kind);
+}
+
+static void collect_in_trace(void *context, double time, const double *values, RowKind kind)
 {
     Collector *collector = context;
     const Trace *trace = collector->trace;
-    if (values && collector->follows_gap && trace->count > 0)
+    if (kind == ROW_WHOLE && collector->follows_gap && trace->count > 0)
         collector->has_failed |=
-            !trace_add(collector->gaps, (double)trace->count, values) ||
             !trace_add(collector->breaks, trace->times[trace->count - 1], values);
-    collector->follows_gap = !values;
-    if (values)
+    collector->follows_gap = kind != ROW_WHOLE;
+    if (kind == ROW_WHOLE)
         collector->has_failed |= !trace_add(collector->trace, time + collector->shift, values);
 }
 
@@ -31,134 +47,112 @@ static void ignore_exclusion(void *context, Span span)
 
 static void take_gap(void *context, const Gap *gap)
 {
-    resampler_cut(((Collector *)context)->rows, gap);
+    resampler_cut(((Collector *)context)->resampler, gap);
 }
 
 static void take_point(void *context, const Point *point)
 {
     Collector *collector = context;
-    collector->has_failed |= !resampler_add(collector->rows, point);
+    collector->has_failed |= !resampler_add(collector->resampler, point);
 }
 
-static bool collect_side(CheckTraces *traces, const Comparison *comparison, const BoundCheck *bound,
-                         size_t side, size_t run)
+static void take_lead_in(void *context, const Point *point)
 {
-    const Recording *recording = comparison_recording(comparison, side);
-    const CheckConfig *config = bound->config;
-    SkoroTrace table = recording_rows(recording, run);
-    double epoch = recording_epoch(recording, run);
-    Collector collector = {&traces->snapshot.traces[side], &traces->gaps[side],
-                           &traces->snapshot.breaks[side], .shift = epoch - traces->snapshot.epoch};
-    collector.trace->signals = config->names.count;
-    collector.has_failed = !trace_reserve(collector.trace, table.count);
-    collector.rows = resampler_create(
-        &(ResamplerSetup){config, &bound->inputs[side], traces->snapshot.state_levels, SIZE_MAX,
-                          collect_row, ignore_exclusion, .context = &collector, .side = side});
+    resampler_add_lead_in(((Collector *)context)->resampler, point);
+}
+
+static void play_run(Collector *collector, const Recording *recording, size_t run)
+{
+    size_t width = recording_width(recording);
+    SkoroTrace table = recording_rows(recording, run), lead_in = recording_lead_in(recording, run);
     Timeline *timeline = timeline_create(&(TimelineSetup){
-        .config = &comparison_config(comparison)->streams[side],
-        .signals = recording_width(recording),
-        .listener = {.gap = take_gap, .point = take_point, .context = &collector}});
-    resampler_begin_run(collector.rows, epoch, table.times[0], false);
-    bool has_origin =
-        recording_block(recording)->runs[run - 1].start.trigger_result == TRIGGER_FOUND;
-    for (size_t row = 0; has_origin && row < table.count && !collector.has_failed; row++)
-        timeline_add(timeline, table.times[row], table.values + row * recording_width(recording));
-    resampler_flush(collector.rows);
+        .config = &comparison_config(collector->comparison)->streams[collector->side],
+        .signals = width,
+        .listener = {
+            .gap = take_gap, .point = take_point, .context = collector, .lead_in = take_lead_in}});
+    resampler_begin_run(collector->resampler, recording_epoch(recording, run), table.times[0],
+                        false);
+    for (size_t row = 0; row < lead_in.count; row++)
+        timeline_add_lead_in(timeline, lead_in.times[row], lead_in.values + row * width);
+    for (size_t row = 0; row < table.count && !collector->has_failed; row++)
+        timeline_add(timeline, table.times[row], table.values + row * width);
+    resampler_flush(collector->resampler, NULL);
     timeline_destroy(timeline);
-    resampler_destroy(collector.rows);
-    return !collector.has_failed;
 }
 
-/* The rows come from `bound`, whose bounds and conditions may differ from those of `check`. */
-static bool collect(CheckTraces *traces, const Comparison *comparison, const CheckConfig *check,
-                    const BoundCheck *bound, RunNumbers runs, Problem *problem)
+static double epoch_of(const Comparison *comparison, RunNumbers runs, SkoroSide side)
 {
-    *traces = (CheckTraces){
-        .snapshot = {.config = check,
-                     .epoch = recording_epoch(comparison_recording(comparison, 0), runs.sides[0])}};
-    if (check->names.count == 0)
-        return true;
-    traces->snapshot.state_levels = state_levels_create(check);
-    return (collect_side(traces, comparison, bound, 0, runs.sides[0]) &&
-            collect_side(traces, comparison, bound, 1, runs.sides[1])) ||
+    return recording_epoch(comparison_recording(comparison, side), runs.sides[side]);
+}
+
+static bool collect_side(Collector *collector, Problem *problem)
+{
+    const Comparison *comparison = collector->comparison;
+    SkoroSide side = collector->side;
+    const Recording *recording = comparison_recording(comparison, side);
+    size_t run = collector->runs.sides[side], rows = recording_rows(recording, run).count;
+    /* With a `max_gap` that allows any step, the resampler finds no dropouts. */
+    StreamConfig stream = comparison_config(comparison)->streams[side];
+    stream.max_gap = collector->log ? stream.max_gap : INFINITY;
+    collector->shift = epoch_of(comparison, collector->runs, side) -
+                       epoch_of(comparison, collector->runs, SKORO_REFERENCE);
+    collector->has_failed = !(collector->log ? row_log_reserve(collector->log, rows)
+                                             : trace_reserve(collector->trace, rows));
+    collector->resampler = resampler_create(&(ResamplerSetup){
+        collector->bound->config, &collector->bound->inputs[side], collector->state_levels, &stream,
+        side, SIZE_MAX, collector->log ? collect_in_log : collect_in_trace, ignore_exclusion,
+        .context = collector});
+    if (recording_block(recording)->runs[run - 1].start.trigger_result == TRIGGER_FOUND)
+        play_run(collector, recording, run);
+    resampler_destroy(collector->resampler);
+    return !(collector->has_failed || (collector->log && collector->log->has_failed)) ||
            FAIL(problem, "the recordings do not fit in memory; cut them, or pick --signals");
 }
 
-bool traces_collect(CheckTraces *traces, const Comparison *comparison, const BoundCheck *bound,
-                    RunNumbers runs, Problem *problem)
+bool traces_collect_rows(RunRows *rows, const Comparison *comparison, const BoundCheck *bound,
+                         RunNumbers runs, Problem *problem)
 {
-    return collect(traces, comparison, bound->config, bound, runs, problem);
+    run_rows_init(rows, bound->config);
+    rows->state_levels = state_levels_create(bound->config);
+    bool is_collected = true;
+    for (SkoroSide side = 0; side < 2 && is_collected && bound->config->names.count > 0; side++)
+        is_collected = collect_side(&(Collector){comparison, bound, rows->state_levels, runs, side,
+                                                 .log = &rows->logs[side]},
+                                    problem);
+    return is_collected;
 }
 
-bool traces_collect_uncut(CheckTraces *traces, const Comparison *comparison,
-                          const BoundCheck *bound, RunNumbers runs, Problem *problem)
+/* The rows come from `bound`, whose bounds and conditions may differ from those of `check`. */
+static bool collect(Snapshot *snapshot, const Comparison *comparison, const CheckConfig *check,
+                    const BoundCheck *bound, RunNumbers runs, Problem *problem)
+{
+    *snapshot = (Snapshot){.config = check,
+                           .epoch = epoch_of(comparison, runs, SKORO_REFERENCE),
+                           .state_levels = state_levels_create(check)};
+    bool is_collected = true;
+    for (SkoroSide side = 0; side < 2 && is_collected && check->names.count > 0; side++) {
+        snapshot->traces[side].signals = check->names.count;
+        is_collected = collect_side(&(Collector){comparison, bound, snapshot->state_levels, runs,
+                                                 side, .trace = &snapshot->traces[side],
+                                                 .breaks = &snapshot->breaks[side]},
+                                    problem);
+    }
+    return is_collected;
+}
+
+bool traces_collect(Snapshot *snapshot, const Comparison *comparison, const BoundCheck *bound,
+                    RunNumbers runs, Problem *problem)
+{
+    return collect(snapshot, comparison, bound->config, bound, runs, problem);
+}
+
+bool traces_collect_uncut(Snapshot *snapshot, const Comparison *comparison, const BoundCheck *bound,
+                          RunNumbers runs, Problem *problem)
 {
     CheckConfig config = *bound->config;
     config.from = config.until = NAN;
     BoundCheck uncut = *bound;
     uncut.config = &config;
     uncut.inputs[0].count = uncut.inputs[1].count = config.names.count;
-    return collect(traces, comparison, bound->config, &uncut, runs, problem);
-}
-
-void traces_free(CheckTraces *traces)
-{
-    snapshot_free(&traces->snapshot);
-    trace_free(&traces->gaps[0]);
-    trace_free(&traces->gaps[1]);
-}
-
-static SkoroTrace span_between_gaps(const CheckTraces *traces, size_t side, size_t index)
-{
-    const Trace *trace = &traces->snapshot.traces[side], *gaps = &traces->gaps[side];
-    size_t first = index > 0 ? (size_t)gaps->times[index - 1] : 0;
-    size_t end = index < gaps->count ? (size_t)gaps->times[index] : trace->count;
-    return (SkoroTrace){trace->times + first, trace_row(trace, first), end - first};
-}
-
-static Span span_of(SkoroTrace trace)
-{
-    return (Span){trace.times[0], trace.times[trace.count - 1]};
-}
-
-/* Trims a trace to the neighbourhood of the overlap, since no match can use samples far from
- * it. */
-static SkoroTrace near_part(SkoroTrace trace, size_t signals, Span overlap, double max_lag,
-                            Span within)
-{
-    enum { NEAR_IN_MAX_LAGS = 1000 };
-    double margin = fmax(overlap.until - overlap.from, NEAR_IN_MAX_LAGS * max_lag);
-    return trace_between(trace, signals, fmax(within.from, overlap.from - margin),
-                         fmin(within.until, overlap.until + margin));
-}
-
-SkoroThresholdBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions *options,
-                                            const SkoroThresholdSearch *search, Span within)
-{
-    SkoroThresholdBounds worst = {NAN, NAN, NAN};
-    if (traces->snapshot.traces[0].count == 0 || traces->snapshot.traces[1].count == 0)
-        return worst;
-    double max_lag = options->threshold * (options->time_tolerance + fabs(search->centre_lag));
-    /* Beside a gap, the checks do not compare an overlap shorter than the time tolerance. They do
-     * compare one that a condition has cut short. */
-    double min_overlap = traces->gaps[0].count + traces->gaps[1].count == 0    ? -max_lag
-                         : check_config_has_condition(traces->snapshot.config) ? 0
-                                                                               : max_lag;
-    for (size_t at[2] = {0, 0}; at[0] <= traces->gaps[0].count && at[1] <= traces->gaps[1].count;) {
-        SkoroTrace pair[2] = {span_between_gaps(traces, 0, at[0]),
-                              span_between_gaps(traces, 1, at[1])};
-        Span spans[2] = {span_of(pair[0]), span_of(pair[1])};
-        Span overlap = {fmax(spans[0].from, spans[1].from), fmin(spans[0].until, spans[1].until)};
-        at[spans[1].until < spans[0].until]++;
-        if (overlap.until - overlap.from < min_overlap || overlap.until < within.from ||
-            overlap.from > within.until)
-            continue;
-        for (size_t side = 0; side < 2; side++)
-            pair[side] = near_part(pair[side], options->signal_count, overlap, max_lag, within);
-        SkoroThresholdBounds bounds;
-        if (skoro_least_threshold(options, pair, search, &bounds) == SKORO_OK &&
-            !(bounds.high <= worst.high))
-            worst = bounds;
-    }
-    return worst;
+    return collect(snapshot, comparison, bound->config, &uncut, runs, problem);
 }

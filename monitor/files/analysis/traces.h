@@ -4,14 +4,9 @@
 #ifndef SKORO_ANALYSIS_TRACES_H
 #define SKORO_ANALYSIS_TRACES_H
 
+#include "monitor/check/edges/run_distance.h"
 #include "monitor/check/storage/snapshot.h"
 #include "monitor/files/setup/comparison.h"
-#include "skoro/analysis.h"
-
-typedef struct {
-    Snapshot snapshot;
-    Trace gaps[2]; /* their "times" are the indices of the rows that follow a gap */
-} CheckTraces;
 
 /* The number of a run on each side, from 1. */
 typedef struct {
@@ -20,18 +15,18 @@ typedef struct {
 
 static const RunNumbers ONLY_RUNS = {{1, 1}};
 
-/* Call traces_free whatever the result. */
-bool traces_collect(CheckTraces *traces, const Comparison *comparison, const BoundCheck *bound,
+/* Collects every row as the check sees it. Times count from the epoch of the reference's run. Call
+ * run_rows_free whatever the result. */
+bool traces_collect_rows(RunRows *rows, const Comparison *comparison, const BoundCheck *bound,
+                         RunNumbers runs, Problem *problem);
+
+/* Collects only the whole rows, and breaks their line only at a known gap. Call snapshot_free
+ * whatever the result. */
+bool traces_collect(Snapshot *snapshot, const Comparison *comparison, const BoundCheck *bound,
                     RunNumbers runs, Problem *problem);
 
 /* The same, but it ignores the check's `from`, `until` and conditions. */
-bool traces_collect_uncut(CheckTraces *traces, const Comparison *comparison,
-                          const BoundCheck *bound, RunNumbers runs, Problem *problem);
-void traces_free(CheckTraces *traces);
-
-/* Finds the least threshold of each span between gaps, inside `within`, and returns the
- * largest. The bounds are NaN if there is nothing to compare. */
-SkoroThresholdBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions *options,
-                                            const SkoroThresholdSearch *search, Span within);
+bool traces_collect_uncut(Snapshot *snapshot, const Comparison *comparison, const BoundCheck *bound,
+                          RunNumbers runs, Problem *problem);
 
 #endif

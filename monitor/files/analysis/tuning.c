@@ -62,9 +62,10 @@ static double scale_of(const ToleranceCurve *curve)
     return isnormal(curve->range) ? curve->range : isnormal(curve->size) ? curve->size : 1;
 }
 
-bool tolerance_curve_add_run(ToleranceCurve *curve, const CheckTraces *traces, Progress *progress)
+bool tolerance_curve_add_run(ToleranceCurve *curve, const Snapshot *snapshot, const RunRows *rows,
+                             Progress *progress)
 {
-    const Snapshot *snapshot = &traces->snapshot;
+
     if (snapshot->traces[0].count == 0 || snapshot->traces[1].count == 0)
         return false;
     if (curve->runs == 0)
@@ -76,15 +77,17 @@ bool tolerance_curve_add_run(ToleranceCurve *curve, const CheckTraces *traces, P
         note_extent(curve, &snapshot->traces[side], snapshot->epoch);
 
     SkoroSignal signal = {.tolerance = scale_of(curve)};
-    SkoroOptions options = check_config_options(snapshot->config);
-    options.signals = &signal;
+    CheckConfig config = *snapshot->config;
+    config.signals = &signal;
+    RunRows tried = *rows;
+    tried.config = &config;
     double high = 0;
     for (size_t step = 0; step < curve->steps; step++) {
-        options.time_tolerance = curve->times[step];
+        check_config_set_lags(&config, curve->times[step], curve->times[step]);
         Progress part = progress_part(progress, curve->steps);
         SkoroThresholdSearch search = {curve->needs[step] / signal.tolerance, high, true,
                                        progress_show, .context = &part};
-        high = traces_least_threshold(traces, &options, &search, ALL_TIME).high;
+        high = run_rows_distance(&tried, &search).high;
         curve->needs[step] = fmax(curve->needs[step], high * signal.tolerance);
         progress_show(&part, 1);
     }

@@ -22,9 +22,10 @@ typedef struct {
     double latest_start, earliest_start, earliest_end, latest_end;
 } ToleranceCurve;
 
-/* Before the first run, the curve must be zero except for its name. Returns false if the
- * recordings so far have no time in common. */
-bool tolerance_curve_add_run(ToleranceCurve *curve, const CheckTraces *traces, Progress *progress);
+/* Before the first run, the curve must be zero except for its name. The snapshot and the rows are
+ * those of one run. Returns false if the recordings so far have no time in common. */
+bool tolerance_curve_add_run(ToleranceCurve *curve, const Snapshot *snapshot, const RunRows *rows,
+                             Progress *progress);
 
 /* Forgets where the runs so far began and ended, so that they do not limit `from` and `until`. */
 void tolerance_curve_forget_extent(ToleranceCurve *curve);

@@ -7,8 +7,8 @@
 
 enum { MAX_LOADED_ROWS = 20000000, MAX_LOADED_NUMBERS = 500000000, MAX_LOADED_RUNS = 1000000 };
 
-/* At most this many earlier rows with the trigger's own timestamp are kept. */
-enum { ROWS_AT_TRIGGER = 64 };
+/* At most this many rows before a trigger are kept. */
+enum { MAX_LEAD_IN_ROWS = 1000000 };
 
 struct Recording {
     FileReader *reader; /* null if the caller adds the rows */
@@ -188,6 +188,16 @@ static void add_any_loss(Recording *recording, double time)
     recording->added_time = time;
 }
 
+/* A trigger may release many rows at once, so a block can outgrow its usual size. */
+static inline void note_line(RowBlock *block, size_t line)
+{
+    if (block->table.count > block->line_capacity) {
+        block->line_capacity = 2 * block->table.count;
+        block->lines = reallocate(block->lines, block->line_capacity, sizeof *block->lines);
+    }
+    block->lines[block->table.count - 1] = line;
+}
+
 static inline void add_row(Recording *recording, double time, const double *values)
 {
     RowBlock *block = recording->filled;
@@ -196,7 +206,7 @@ static inline void add_row(Recording *recording, double time, const double *valu
     if (!row_block_add(block, &recording->run, time, values))
         recording->is_full = true;
     else if (block->lines)
-        block->lines[block->table.count - 1] = recording->row.line;
+        note_line(block, recording->row.line);
     else
         note_bad_row(recording, time, values);
 }
@@ -206,16 +216,33 @@ static void take_point(void *recording, const Point *point)
     add_row(recording, point->time, point->values);
 }
 
+static void take_lead_in(void *context, const Point *point)
+{
+    Recording *recording = context;
+    Trace *rows = &recording->filled->lead_in;
+    rows->signals = recording_width(recording);
+    if (recording->run.lead_in_count++ == 0)
+        recording->run.first_lead_in = rows->count;
+    recording->is_full |= !trace_add(rows, point->time, point->values);
+}
+
+static void take_wait(void *recording, double seconds)
+{
+    ((Recording *)recording)->run.start.waited += seconds;
+}
+
 static void take_origin(void *recording, TriggerResult trigger_result)
 {
     ((Recording *)recording)->run.start.trigger_result = trigger_result;
 }
 
-void recording_set_trigger(Recording *recording, const Derivation *condition, const bool *on_change)
+void recording_set_trigger(Recording *recording, const Derivation *condition, const bool *on_change,
+                           double lead_in)
 {
-    recording->trigger = trigger_create(&(TriggerSetup){
-        condition, recording_width(recording), on_change, recording->stream->time_offset, 0,
-        ROWS_AT_TRIGGER, take_origin, take_point, .context = recording});
+    recording->trigger = trigger_create(
+        &(TriggerSetup){condition, recording_width(recording), on_change,
+                        recording->stream->time_offset, 0, MAX_LEAD_IN_ROWS, lead_in, take_origin,
+                        take_point, take_lead_in, .report_wait = take_wait, .context = recording});
 }
 
 static void begin_run(Recording *recording)
@@ -229,6 +256,7 @@ static void begin_run(Recording *recording)
     if (row->run)
         recording->run.start.label = *row->run;
     recording->run.number++;
+    recording->run.lead_in_count = 0;
     recording->time = -INFINITY;
     recording->seq_tracker = seq_tracker_start();
     recording->added_time = NAN;
@@ -320,7 +348,9 @@ void recording_read_block(Recording *recording, RowBlock *block, Problem *proble
     Trace *table = &block->table;
     table->signals = recording_width(recording);
     table->count = block->run_count = block->loss_count = 0;
-    block->lines = reallocate(block->lines, max_count + ROWS_AT_TRIGGER + 2, sizeof *block->lines);
+    block->lead_in.count = 0;
+    block->line_capacity = max_count;
+    block->lines = reallocate(block->lines, max_count, sizeof *block->lines);
     block->next = NULL;
     bool is_pipe = !recording_can_be_reopened(recording);
     while ((block->after = read_row(recording, block, problem)) == READ_ROW) {
@@ -426,11 +456,19 @@ SkoroTrace recording_rows(const Recording *recording, size_t run)
     return (SkoroTrace){table->times + first, trace_row(table, first), end - first};
 }
 
+SkoroTrace recording_lead_in(const Recording *recording, size_t run)
+{
+    return row_block_lead_in(&recording->whole, &recording->whole.runs[run - 1]);
+}
+
 void recording_shift(Recording *recording, double seconds)
 {
     const Trace *table = &recording->whole.table;
     for (size_t row = 0; row < table->count; row++)
         table->times[row] = rounded_time_since(table->times[row], -seconds);
+    const Trace *lead_in = &recording->whole.lead_in;
+    for (size_t row = 0; row < lead_in->count; row++)
+        lead_in->times[row] = rounded_time_since(lead_in->times[row], -seconds);
     for (size_t k = 0; k < recording->whole.loss_count; k++) {
         RecordedLoss *loss = &recording->whole.losses[k];
         loss->gap.from = table->times[loss->row - 1];

@@ -47,11 +47,11 @@ bool recording_select(Recording *recording, const ChannelPick *picks, size_t cou
                       Problem *problem);
 size_t recording_width(const Recording *recording);
 
-/* Makes each run's time count from the row at which the condition first holds. Call it before
- * reading. The condition and `on_change`, which may be null, must last until the reading is
- * done. */
-void recording_set_trigger(Recording *recording, const Derivation *condition,
-                           const bool *on_change);
+/* Makes each run's time count from the row at which the condition first holds. The rows of
+ * `lead_in` seconds before that are kept apart. Call it before reading. The condition and
+ * `on_change`, which may be null, must last until the reading is done. */
+void recording_set_trigger(Recording *recording, const Derivation *condition, const bool *on_change,
+                           double lead_in);
 
 /* Replaces the block's rows by the next rows of the file, with their line numbers. From a pipe,
  * it takes only those that are ready. If `block->after` is READ_ERROR, the problem says why. */
@@ -73,6 +73,7 @@ bool recording_is_loaded(const Recording *recording);
 /* The functions below need a loaded recording. Runs are numbered from 1. */
 const RowBlock *recording_block(const Recording *recording);
 SkoroTrace recording_rows(const Recording *recording, size_t run);
+SkoroTrace recording_lead_in(const Recording *recording, size_t run);
 double recording_epoch(const Recording *recording, size_t run);
 
 /* The first row with a value that is NaN or infinite. `time` is NaN if there is no such row. */

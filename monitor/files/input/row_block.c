@@ -7,8 +7,8 @@ bool row_block_add(RowBlock *block, const RecordedRun *run, double time, const d
     size_t count = block->run_count;
     if (count == 0 || block->runs[count - 1].number != run->number) {
         block->runs = grow(block->runs, count, sizeof *block->runs);
-        block->runs[block->run_count++] =
-            (RecordedRun){run->start, run->number, block->table.count};
+        block->runs[count] = *run;
+        block->runs[block->run_count++].first_row = block->table.count;
     }
     return trace_add(&block->table, time, values);
 }
@@ -44,14 +44,17 @@ bool row_block_copy(RowBlock *block, const RowBlock *source, size_t first_row)
     free(block->runs);
     block->run_count = source->run_count - first_run;
     block->runs = duplicate(source->runs + first_run, block->run_count, sizeof *block->runs);
-    for (size_t k = 0; k < block->run_count; k++)
+    for (size_t k = 0; k < block->run_count; k++) {
         block->runs[k].first_row = k == 0 ? 0 : block->runs[k].first_row - first_row;
+        block->runs[k].lead_in_count = 0;
+    }
     return true;
 }
 
 void row_block_free(RowBlock *block)
 {
     trace_free(&block->table);
+    trace_free(&block->lead_in);
     free(block->lines);
     free(block->losses);
     free(block->runs);

@@ -12,6 +12,7 @@ typedef struct {
     RunStart start;
     size_t number; /* in the recording, from 1 */
     size_t first_row;
+    size_t first_lead_in, lead_in_count; /* in the block in which the run begins */
 } RecordedRun;
 
 /* Samples that the file's sequence numbers show to be missing. */
@@ -21,7 +22,9 @@ typedef struct {
 } RecordedLoss;
 
 typedef struct RowBlock {
-    Trace table;       /* times count from their run's epoch */
+    Trace table;   /* times count from their run's epoch */
+    Trace lead_in; /* the rows just before each run's trigger */
+    size_t line_capacity;
     size_t *lines;     /* each row's line in the file; null if those are not kept */
     RecordedRun *runs; /* the first may have begun in an earlier block */
     size_t run_count;
@@ -37,10 +40,20 @@ bool row_block_add(RowBlock *block, const RecordedRun *run, double time, const d
 /* Notes a loss before the row that is added next. Returns false without memory. */
 bool row_block_add_loss(RowBlock *block, const Gap *gap);
 
-/* Replaces the block's rows by the source's, from `first_row` on, without their losses. Returns
- * false without memory. */
+/* Replaces the block's rows by the source's, from `first_row` on, without their losses or lead-in.
+ * Returns false without memory. */
 bool row_block_copy(RowBlock *block, const RowBlock *source, size_t first_row);
 void row_block_free(RowBlock *block);
+
+/* The run must begin in this block. */
+static inline SkoroTrace row_block_lead_in(const RowBlock *block, const RecordedRun *run)
+{
+    const Trace *rows = &block->lead_in;
+    return run->lead_in_count == 0
+               ? (SkoroTrace){0}
+               : (SkoroTrace){rows->times + run->first_lead_in, trace_row(rows, run->first_lead_in),
+                              run->lead_in_count};
+}
 
 static inline size_t row_block_run_end(const RowBlock *block, size_t run)
 {

@@ -129,11 +129,6 @@ bool comparison_pairs_by_position(const Comparison *comparison)
     return comparison->files.pairs_by_position;
 }
 
-const BoundCheck *comparison_split(Comparison *comparison, size_t check)
-{
-    return file_binding_split(comparison->binding, check);
-}
-
 static bool load_side(void *context, size_t side, Progress *progress, Problem *problem)
 {
     return recording_load(comparison_recording(context, side), progress, problem);

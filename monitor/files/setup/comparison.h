@@ -21,10 +21,6 @@ Recording *comparison_recording(const Comparison *comparison, size_t side);
 const LeftOut *comparison_left_out(const Comparison *comparison);
 bool comparison_pairs_by_position(const Comparison *comparison);
 
-/* Returns one single-signal check for each signal of the check. Call it at most once for a
- * check. The comparison owns the result. */
-const BoundCheck *comparison_split(Comparison *comparison, size_t check);
-
 bool comparison_load(Comparison *comparison, Progress *progress, Problem *problem);
 
 /* Adds the offset to the system's times, and narrows `from` and `until` to exclude the ends

@@ -4,12 +4,6 @@
 #include "adapters/os/console.h"
 #include "model_feed.h"
 
-/* The single-signal checks that file_binding_split has made of one check. */
-typedef struct {
-    CheckList checks;
-    BoundCheck *items;
-} Split;
-
 /* The context of one side's resolver. */
 typedef struct {
     const FilePair *files;
@@ -21,7 +15,7 @@ struct FileBinding {
     const FilePair *files;
     size_t count;
     BoundCheck *items;
-    Split *splits;
+
     ChannelPicks picks[2];
     Binding sides[2];
 };
@@ -121,7 +115,8 @@ static bool bind_side(FileBinding *binding, SkoroSide side, Problem *problem)
     if (!recording_select(picks->recording, picks->picks, picks->count, problem))
         return false;
     if (columns->trigger.step_count > 0)
-        recording_set_trigger(picks->recording, &columns->trigger, columns->on_change);
+        recording_set_trigger(picks->recording, &columns->trigger, columns->on_change,
+                              checks_lead_in(&files->config->checks));
     for (size_t k = 0; k < binding->count; k++)
         binding->items[k].inputs[side] = columns->checks[k];
     return true;
@@ -131,8 +126,7 @@ FileBinding *file_binding_create(const FilePair *files, Problem *problem)
 {
     size_t count = files->config->checks.count;
     FileBinding *binding = allocate(1, sizeof *binding);
-    *binding = (FileBinding){files, count, allocate(count, sizeof(BoundCheck)),
-                             .splits = allocate(count, sizeof(Split))};
+    *binding = (FileBinding){files, count, .items = allocate(count, sizeof(BoundCheck))};
     for (size_t side = 0; side < 2; side++)
         binding->picks[side] = channel_picks_of(files->recordings[side]);
     take_out_missing(binding);
@@ -146,22 +140,12 @@ FileBinding *file_binding_create(const FilePair *files, Problem *problem)
     return NULL;
 }
 
-static void split_free(Split *split)
-{
-    for (size_t k = 0; k < split->checks.count; k++) {
-        check_inputs_free(&split->items[k].inputs[SKORO_REFERENCE]);
-        check_inputs_free(&split->items[k].inputs[SKORO_SYSTEM]);
-    }
-    free(split->items);
-    checks_free(&split->checks);
-}
-
 void file_binding_destroy(FileBinding *binding)
 {
     if (!binding)
         return;
     for (size_t k = 0; k < binding->count; k++) {
-        split_free(&binding->splits[k]);
+
         names_free(&binding->items[k].missing);
     }
     for (size_t side = 0; side < 2; side++) {
@@ -169,7 +153,7 @@ void file_binding_destroy(FileBinding *binding)
         binding_free(&binding->sides[side]);
     }
     free(binding->items);
-    free(binding->splits);
+
     free(binding);
 }
 
@@ -181,34 +165,4 @@ const ChannelPicks *file_binding_picks(const FileBinding *binding, size_t side)
 const BoundCheck *file_binding_check(const FileBinding *binding, size_t check)
 {
     return &binding->items[check];
-}
-
-static void copy_columns(const Derivation *derivation, const Derivation *original)
-{
-    for (size_t k = 0; k < derivation->count; k++) {
-        derivation->inputs[k].column = original->inputs[k].column;
-        derivation->inputs[k].on_change = original->inputs[k].on_change;
-    }
-}
-
-const BoundCheck *file_binding_split(FileBinding *binding, size_t check)
-{
-    const BoundCheck *whole = &binding->items[check];
-    size_t count = whole->config->names.count;
-    Split *split = &binding->splits[check];
-    for (size_t k = 0; k < count; k++)
-        check_config_copy_signal(
-            checks_add_like(&split->checks, whole->config, whole->config->name), whole->config, k);
-    split->items = allocate(count, sizeof(BoundCheck));
-    for (size_t k = 0; k < count; k++) {
-        BoundCheck *part = &split->items[k];
-        part->config = &split->checks.items[k];
-        for (SkoroSide side = 0; side < 2; side++) {
-            part->inputs[side] = check_inputs_of(binding->files->config, part->config, side);
-            copy_columns(&part->inputs[side].items[0], &whole->inputs[side].items[k]);
-            if (part->inputs[side].count > 1)
-                copy_columns(&part->inputs[side].items[1], &whole->inputs[side].items[count]);
-        }
-    }
-    return split->items;
 }

@@ -26,7 +26,4 @@ void file_binding_destroy(FileBinding *binding);
 const ChannelPicks *file_binding_picks(const FileBinding *binding, size_t side);
 const BoundCheck *file_binding_check(const FileBinding *binding, size_t check);
 
-/* Returns one single-signal check for each signal of the check. The binding owns them. */
-const BoundCheck *file_binding_split(FileBinding *binding, size_t check);
-
 #endif

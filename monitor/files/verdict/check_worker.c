@@ -9,11 +9,11 @@ void check_worker_init(CheckWorker *worker, const Comparison *comparison,
     for (SkoroSide side = 0; side < 2; side++) {
         worker->cursors[side].block = first_blocks[side];
         worker->sides[side].side = side;
-        worker->timelines[side] = timeline_create(
-            &(TimelineSetup){.config = &comparison_config(comparison)->streams[side],
-                             .signals = recording_width(comparison_recording(comparison, side)),
-                             .listener = {check_group_begin_run, check_group_gap, check_group_point,
-                                          .context = &worker->sides[side]}});
+        worker->timelines[side] = timeline_create(&(TimelineSetup){
+            .config = &comparison_config(comparison)->streams[side],
+            .signals = recording_width(comparison_recording(comparison, side)),
+            .listener = {check_group_begin_run, check_group_gap, check_group_point,
+                         .context = &worker->sides[side], .lead_in = check_group_lead_in}});
     }
 }
 
@@ -23,7 +23,8 @@ static RunRules file_rules(const Comparison *comparison)
     return (RunRules){.names = {recording_name(comparison_recording(comparison, SKORO_REFERENCE)),
                                 recording_name(comparison_recording(comparison, SKORO_SYSTEM))},
                       .buffers = {SIZE_MAX, SIZE_MAX},
-                      .has_whole_runs = true,
+                      .ends_on_purpose = true,
+                      .reports_every_run = true,
                       .reference_may_overshoot = reference->model.path != NULL,
                       .caller_locates_gaps = true};
 }
@@ -78,12 +79,22 @@ static bool is_reference_next(const RowCursor *reference, const RowCursor *syste
                (system->run->start.epoch - reference->run->start.epoch);
 }
 
+static void begin_run(CheckWorker *worker, SkoroSide side)
+{
+    const RowCursor *cursor = &worker->cursors[side];
+    SkoroTrace lead_in = row_block_lead_in(cursor->block, cursor->run);
+    timeline_begin_run(worker->timelines[side], &cursor->run->start);
+    for (size_t row = 0; row < lead_in.count; row++)
+        timeline_add_lead_in(worker->timelines[side], lead_in.times[row],
+                             lead_in.values + row * cursor->block->table.signals);
+}
+
 static inline void feed_row(CheckWorker *worker, SkoroSide side)
 {
     RowCursor *cursor = &worker->cursors[side];
     const Trace *table = &cursor->block->table;
     if (worker->run_numbers[side] != cursor->run->number)
-        timeline_begin_run(worker->timelines[side], &cursor->run->start);
+        begin_run(worker, side);
     worker->run_numbers[side] = cursor->run->number;
     const Gap *loss = row_cursor_take_loss(cursor);
     if (loss)

@@ -32,17 +32,16 @@ void outcomes_judge(Outcomes *outcomes)
     }
 }
 
-static void measure_pair(Outcome *outcome, const CheckTraces *traces, ComparedRuns *pair,
+static void measure_pair(Outcome *outcome, const RunRows *rows, ComparedRuns *pair,
                          Progress *progress)
 {
-    SkoroOptions options = check_config_options(traces->snapshot.config);
+    double threshold = rows->config->threshold;
     /* Trying the threshold itself keeps the distance on the verdict's side of it. */
-    SkoroThresholdSearch search = {.guess = options.threshold,
-                                   .keep_going = progress_show,
-                                   .context = progress,
-                                   .centre_lag = check_config_centre_lag(traces->snapshot.config)};
-    SkoroThresholdBounds bounds = traces_least_threshold(traces, &options, &search, ALL_TIME);
-    double distance = skoro_bounds_round_up(bounds);
+    SkoroThresholdBounds bounds = run_rows_distance(
+        rows, &(SkoroThresholdSearch){
+                  .guess = threshold, .keep_going = progress_show, .context = progress});
+    double distance = distance_for_verdict(skoro_bounds_round_up(bounds), pair->min_distance,
+                                           pair->verdict, threshold);
     pair->distance = distance;
     pair->hardest = bounds.hardest;
     if (pair->entry && isfinite(distance))
@@ -66,12 +65,14 @@ static bool measure_check(void *context, size_t check, Progress *progress, Probl
     bool is_collected = true;
     for (size_t index = 0; is_collected && index < outcome->pair_count; index++) {
         Progress part = progress_part(progress, outcome->pair_count);
-        CheckTraces traces;
-        is_collected = traces_collect(&traces, measurement->comparison, outcome->bound,
-                                      outcome->pairs[index].runs, problem);
+        ComparedRuns *pair = &outcome->pairs[index];
+        RunRows rows;
+        is_collected = traces_collect_rows(&rows, measurement->comparison, outcome->bound,
+                                           pair->runs, problem);
+        memcpy(rows.pins, pair->pins, sizeof rows.pins);
         if (is_collected)
-            measure_pair(outcome, &traces, &outcome->pairs[index], &part);
-        traces_free(&traces);
+            measure_pair(outcome, &rows, pair, &part);
+        run_rows_free(&rows);
         progress_show(&part, 1);
     }
     return is_collected;

@@ -11,11 +11,14 @@ typedef struct {
     RunNumbers runs;
     json_t *entry; /* the pair's entry in the outcome's `runs`; may be null */
     UncomparedSpans uncompared;
+    Verdict verdict;
+    bool pins[2]; /* these two are as in RunReport */
+    double min_distance;
     double distance, hardest; /* `hardest` is the time of that distance; NaN until measured */
 } ComparedRuns;
 
 typedef struct {
-    const BoundCheck *bound; /* the check, or the single-signal check that failed in its place */
+    const BoundCheck *bound;
     Verdict verdict;
     double distance; /* NaN until outcomes_measure */
     json_t *violations, *warnings;
@@ -26,7 +29,7 @@ typedef struct {
     size_t pair_count;
     RunNumbers shown; /* the runs to plot: the first that violate, or else the most distant */
     size_t shown_violations;
-    bool has_partial_rows; /* at some time only some of the signals had values */
+
 } Outcome;
 
 typedef struct {

@@ -10,9 +10,9 @@ struct OutcomeNotes {
     const RowCursor *cursors;
     bool allows_partial, names_runs;
     int64_t seq;
-    json_t *undiagnosed;       /* the entries that wait for a diagnosis, by their event's seq */
-    double longest_run, reach; /* `reach` is the largest lag that a match can have in that run */
-    json_t *lines[2];          /* for each side, a map from a loss's message to its line */
+    json_t *undiagnosed; /* the entries that wait for a diagnosis, by their event's seq */
+
+    json_t *lines[2]; /* for each side, a map from a loss's message to its line */
 };
 
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison,
@@ -130,12 +130,13 @@ static const char *remedy_for(const IncompleteReason *reason, const RunReport *r
         return "; --until or --allow-partial accepts that";
     case INCOMPLETE_SIGNALS:
         return "; --ignore leaves a signal out, and --allow-partial accepts that";
-    case INCOMPLETE_PART:
+    case INCOMPLETE_OUTSIDE:
         return "; --allow-partial accepts that";
     case INCOMPLETE_ALL:
         return report->pair == 0 ? ""
                : reason->is_alarming
-                   ? "; --time-origin first counts each from its first row"
+                   ? "; --time-origin first counts each from its first row, and --align finds the "
+                     "offset"
                    : "; check --from and --until, and that every signal has values";
     default:
         return "";
@@ -159,23 +160,21 @@ static void note_incomplete(const OutcomeNotes *notes, const IncompleteReason *r
     add_why_incomplete(notes->outcome, &text);
 }
 
+static bool is_partial(IncompleteKind kind)
+{
+    return kind == INCOMPLETE_START || kind == INCOMPLETE_END || kind == INCOMPLETE_SIGNALS ||
+           kind == INCOMPLETE_OUTSIDE;
+}
+
 static void take_report(void *context, const Check *check, const RunReport *report)
 {
+    (void)check;
     OutcomeNotes *notes = context;
     Outcome *outcome = notes->outcome;
-    outcome->has_partial_rows |= report->has_partial_rows;
-    if (report->shared > notes->longest_run) {
-        notes->longest_run = report->shared;
-        notes->reach = check_config_max_lag(outcome->bound->config);
-        if (outcome->bound->config->window != SKORO_WINDOW_AUTO)
-            notes->reach = fmin(notes->reach,
-                                (double)outcome->bound->config->window * check_mean_period(check));
-    }
     Verdict verdict = report->verdict == VERDICT_VIOLATES ? VERDICT_VIOLATES : VERDICT_CONFORMS;
     for (size_t k = 0; k < report->incomplete_reasons->count; k++) {
         const IncompleteReason *reason = &report->incomplete_reasons->items[k];
-        if (notes->allows_partial && reason->kind != INCOMPLETE_LOSS &&
-            reason->kind != INCOMPLETE_ALL && reason->kind != INCOMPLETE_CONDITION)
+        if (notes->allows_partial && is_partial(reason->kind))
             continue;
         note_incomplete(notes, reason, report);
         verdict = verdict == VERDICT_CONFORMS ? VERDICT_INCOMPLETE : verdict;
@@ -198,7 +197,14 @@ static void take_report(void *context, const Check *check, const RunReport *repo
         outcome->pairs =
             reallocate(outcome->pairs, outcome->pair_count + 1, sizeof *outcome->pairs);
         ComparedRuns *pair = &outcome->pairs[outcome->pair_count++];
-        *pair = (ComparedRuns){runs, entry, {0}, NAN, NAN};
+        *pair = (ComparedRuns){runs,
+                               entry,
+                               {0},
+                               verdict,
+                               {report->pins[0], report->pins[1]},
+                               verdict == VERDICT_CONFORMS ? 0 : report->min_distance,
+                               NAN,
+                               NAN};
         uncompared_spans_add_all(&pair->uncompared, report->uncompared, ALL_TIME);
     }
 }
@@ -214,26 +220,10 @@ bool outcome_notes_have_violation(const OutcomeNotes *notes)
     return notes->outcome->violation_count > 0;
 }
 
-/* A match may skip one time tolerance at an end of each file. If that is over half of the run,
- * most of the samples may go unchecked. */
-static void note_long_max_lag(const OutcomeNotes *notes)
-{
-    if (notes->reach <= notes->longest_run / 2 * (1 + 1e-9))
-        return;
-    Buffer text = {0};
-    buffer_print(
-        &text,
-        "the time tolerance, %s, is over half of the %s that the files share, so nearly anything "
-        "would conform; give a shorter --time-tolerance, with its unit, such as 20ms",
-        duration_rough_text(check_config_max_lag(notes->outcome->bound->config)).text,
-        duration_rough_text(notes->longest_run).text);
-    add_why_incomplete(notes->outcome, &text);
-}
-
 void outcome_notes_conclude(OutcomeNotes *notes)
 {
     Outcome *outcome = notes->outcome;
-    note_long_max_lag(notes);
+
     const Names *missing = &outcome->bound->missing;
     for (size_t k = 0;
          k < missing->count && (!notes->allows_partial || outcome->bound->config->names.count == 0);
@@ -242,6 +232,9 @@ void outcome_notes_conclude(OutcomeNotes *notes)
         Buffer text = {0};
         comparison_explain_missing(notes->comparison, missing->items[k], &problem);
         buffer_add_text(&text, problem.text);
+        if (notes->allows_partial)
+            buffer_add_text(
+                &text, "; --allow-partial cannot accept that, since nothing would be compared");
         add_why_incomplete(outcome, &text);
     }
 }

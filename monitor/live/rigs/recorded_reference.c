@@ -5,7 +5,8 @@
 #include "monitor/files/input/signal_selection.h"
 
 struct RecordedReference {
-    SkoroTrace table;
+    SkoroTrace table, lead_in;
+    double waited; /* before its trigger */
     double epoch;
     const StreamBinding *binding;
     Timeline *reference;
@@ -49,7 +50,8 @@ Recording *recorded_reference_load(StreamBinding *binding, Problem *problem)
         recording_open(binding->config->file, &options, binding->config, problem);
     bool is_loaded = recording && select_signals(recording, binding, problem);
     if (is_loaded && binding->config->trigger)
-        recording_set_trigger(recording, &binding->columns.trigger, binding->columns.on_change);
+        recording_set_trigger(recording, &binding->columns.trigger, binding->columns.on_change,
+                              binding->lead_in);
     is_loaded = is_loaded && recording_load(recording, NULL, problem) &&
                 recording_require_one_run(recording, problem);
     if (recording)
@@ -87,13 +89,19 @@ static void keep_pace(void *context, const Point *point)
         player->is_new_run = false;
         player->next_row = (size_t)(needed.times - table->times);
         timeline_begin_run(player->reference, &(RunStart){.epoch = player->epoch,
-                                                          .until = table->times[table->count - 1]});
+                                                          .until = table->times[table->count - 1],
+                                                          .waited = player->waited});
+        for (size_t row = 0; player->next_row == 0 && row < player->lead_in.count; row++)
+            timeline_add_lead_in(player->reference, player->lead_in.times[row],
+                                 player->lead_in.values + row * player->binding->columns.width);
         read_row(player);
     }
     /* Rows are added in time order, as `skoro check` reads them. But a later row is added early if
-     * the last row is more than a time tolerance behind, so that no verdict has to wait for it. */
+     * the last row is more than a time tolerance behind, so that no verdict has to wait for it. A
+     * system that comes near the end may stop there, and the last rows must still be checked. */
+    bool is_near_end = table->times[table->count - 1] - time <= player->binding->lead_in / 2;
     while (player->next_row < table->count &&
-           (table->times[player->next_row] <= time ||
+           (is_near_end || table->times[player->next_row] <= time ||
             table->times[player->next_row - 1] < time - player->binding->smallest_max_lag))
         read_row(player);
 }
@@ -102,8 +110,12 @@ RecordedReference *recorded_reference_create(const Recording *recording,
                                              const StreamBinding *binding, Stream *const streams[2])
 {
     RecordedReference *player = allocate(1, sizeof *player);
-    *player = (RecordedReference){recording_rows(recording, 1), recording_epoch(recording, 1),
-                                  binding, .reference = stream_timeline(streams[SKORO_REFERENCE])};
+    *player = (RecordedReference){recording_rows(recording, 1),
+                                  recording_lead_in(recording, 1),
+                                  recording_block(recording)->runs[0].start.waited,
+                                  recording_epoch(recording, 1),
+                                  binding,
+                                  .reference = stream_timeline(streams[SKORO_REFERENCE])};
     stream_set_reference_feed(streams[SKORO_SYSTEM],
                               (TimelineListener){note_run, .point = keep_pace, .context = player});
     return player;

@@ -32,6 +32,7 @@ static RunRules live_rules(const StreamConfig streams[2])
                       .buffers = {streams[SKORO_REFERENCE].buffer, streams[SKORO_SYSTEM].buffer},
                       .alarms_on_incomplete_run = true,
                       .ends_on_purpose = streams_are_scripted(streams),
+                      .reports_every_run = streams[SKORO_SYSTEM].may_be_piped,
                       .reference_is_open_ended = streams[SKORO_REFERENCE].file != NULL,
                       .reference_may_overshoot = streams[SKORO_REFERENCE].model.path != NULL};
 }

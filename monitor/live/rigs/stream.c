@@ -58,6 +58,11 @@ static void pass_point_on(void *context, const Point *point)
     check_group_point(&stream->checks, point);
 }
 
+static void pass_lead_in_on(void *context, const Point *point)
+{
+    check_group_lead_in(&((Stream *)context)->checks, point);
+}
+
 static void pass_gap_to_trigger(void *context, const Gap *gap)
 {
     trigger_add_gap(((Stream *)context)->trigger, gap);
@@ -107,10 +112,11 @@ Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *ri
     Stream *stream = allocate(1, sizeof *stream);
     *stream = (Stream){.binding = binding, .log = log, .rig = rig, .checks.side = binding->side};
     if (stream_binding_trigger(binding))
-        stream->trigger = trigger_create(&(TriggerSetup){
-            &binding->columns.trigger, signals, binding->columns.on_change,
-            binding->config->time_offset, binding->config->stale_after, binding->config->buffer,
-            pass_trigger_result_on, pass_point_on, pass_gap_on, pass_wait_on, stream});
+        stream->trigger = trigger_create(
+            &(TriggerSetup){&binding->columns.trigger, signals, binding->columns.on_change,
+                            binding->config->time_offset, binding->config->stale_after,
+                            binding->config->buffer, binding->lead_in, pass_trigger_result_on,
+                            pass_point_on, pass_lead_in_on, pass_gap_on, pass_wait_on, stream});
     stream->timeline = timeline_create(
         &(TimelineSetup){binding->config,
                          signals,
@@ -119,7 +125,7 @@ Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *ri
                          binding->longest_horizon,
                          {pass_run_on, stream->trigger ? pass_gap_to_trigger : pass_gap_on,
                           stream->trigger ? pass_point_to_trigger : pass_point_on,
-                          pass_watermark_on, count_rejection, stream}});
+                          pass_watermark_on, count_rejection, stream, pass_lead_in_on}});
     if (replay_seconds > 0)
         stream->replay = replay_buffer_create(signals, binding->columns.on_change, replay_seconds,
                                               binding->config->buffer);

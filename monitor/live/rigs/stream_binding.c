@@ -20,6 +20,7 @@ void stream_binding_init(StreamBinding *binding, const Config *config, SkoroSide
         binding->smallest_max_lag = fmin(binding->smallest_max_lag, check_config_max_lag(check));
         binding->longest_horizon = fmax(binding->longest_horizon, check->horizon);
     }
+    binding->lead_in = checks_lead_in(&config->checks);
     /* This cannot fail, since every name resolves. */
     binding_init(&binding->columns, config, side, model_inputs,
                  (NameResolver){add_column, binding, .knows_all_names = false}, &(Problem){""});

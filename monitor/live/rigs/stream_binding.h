@@ -14,7 +14,7 @@ typedef struct {
     Names signals;
     Contents channels; /* the same names, to be looked up as a file's are */
     Binding columns;
-    double smallest_max_lag, longest_horizon; /* of any check */
+    double smallest_max_lag, longest_horizon, lead_in; /* of any check */
 } StreamBinding;
 
 /* The arguments are as for binding_init. */

@@ -86,6 +86,7 @@ def test_a_full_store_raises_an_alarm_and_its_lost_samples_are_a_gap(limited, li
         plant.round += 5
         for rig in plant.rigs:
             await_alarm(fleet, rig, REMEDIES[limit])
+        assert re.search(r'^skoro_alarm.*rig="rig0".*"overrun"} 1$', member.get("metrics"), re.M)
         assert story(member.json("alarms")["alarms"])["rig0"].count("overrun raised") == 1
     stored = await_recovery(fleet, member, plant)
     assert {alarm["reason"] for alarm in stored} == {"gap"}

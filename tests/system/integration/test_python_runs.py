@@ -178,3 +178,12 @@ def test_a_side_that_the_test_sends_may_end_before_a_live_one_only_if_that_runs_
     feed(monitor, fed, 0, 300)
     with running(source, **{other: 0}):
         assert monitor.failure() is None
+
+
+def test_a_system_that_dies_between_two_runs_fails(started, live):
+    fed, (monitor, source) = started(), live()
+    for stream in ("reference", "system", "reference"):
+        feed(fed, stream, 0, 500)
+        source.perform(0, 500, **{stream: {"speed": chirp}})
+    said = "run 2 is incomplete: nothing was compared: the system has no such run"
+    assert said in fed.failure() and said in monitor.failure()

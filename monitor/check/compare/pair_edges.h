@@ -1,0 +1,76 @@
+/* Checks all of the open pair that the matcher leaves out, as the rows come. It logs the latest
+ * rows of both sides, and runs the edge check on them. Where a row lacks some signals, it matches
+ * each of the others alone. With `ends: pinned`, it matches the runs' first rows and their last.
+ *
+ * A violation goes to the matcher. An unmatched sample that is not accepted makes the run
+ * incomplete. Times are the pair's. */
+#ifndef SKORO_COMPARE_PAIR_EDGES_H
+#define SKORO_COMPARE_PAIR_EDGES_H
+
+#include "compare_setup.h"
+#include "monitor/check/edges/run_distance.h"
+#include "monitor/check/edges/unmatched.h"
+#include "pair_coverage.h"
+
+typedef struct PairEdges PairEdges;
+
+/* All that the arguments point to must outlive the result. */
+PairEdges *pair_edges_create(const CompareSetup *setup, const Runs *runs,
+                             const PairProgress *progress, PairCoverage *coverage);
+void pair_edges_destroy(PairEdges *edges);
+
+void pair_edges_begin_pair(PairEdges *edges);
+
+/* Takes a row that does not go to the matcher. Returns true if it makes an edge. */
+bool pair_edges_add(PairEdges *edges, SkoroSide side, double time, const double *values,
+                    RowKind kind);
+
+/* The matcher has taken the first row of a polyline. */
+void pair_edges_begin_polyline(PairEdges *edges, double time);
+
+/* Call this just before the matcher forgets the side. `breaks` is false if its rows go on. */
+void pair_edges_end_polyline(PairEdges *edges, SkoroSide side, bool breaks);
+
+/* Checks what has become known. Returns the known time at which it should be called again, which is
+ * -INFINITY near an edge, so that an alarm comes on the sample that proves it. */
+double pair_edges_review(PairEdges *edges);
+
+/* A side's rows go on from this earlier time. */
+void pair_edges_set_clock_back(PairEdges *edges, double time);
+
+/* Whether rows that are partial, or samples that are unmatched, wait for a review. */
+bool pair_edges_is_busy(const PairEdges *edges);
+
+/* Whether some sample is unmatched, and not accepted so far. */
+bool pair_edges_has_unmatched(const PairEdges *edges);
+
+/* What is known about the ends of two runs. */
+typedef struct {
+    bool is_cut_off; /* stopping the monitor has ended them, so their end is no true one */
+    bool are_whole;  /* nothing of them can be missing, so it is a violation if no match began */
+} RunEnds;
+
+/* Checks the rest, as if the runs ended here. They may still go on afterwards. Returns the earliest
+ * sample that is not accepted, or null. */
+const UnmatchedSample *pair_edges_conclude(PairEdges *edges, RunEnds ends);
+
+/* A sentence that says why the sample makes its run incomplete. */
+Problem pair_edges_explain(const PairEdges *edges, const UnmatchedSample *sample);
+
+/* Counts the time around that sample as lost. */
+void pair_edges_revoke(const PairEdges *edges, const UnmatchedSample *sample);
+
+/* The threshold at which that sample would be accepted. */
+double pair_edges_threshold_for(const PairEdges *edges, const UnmatchedSample *sample);
+
+/* Whether the runs' start and their end are pinned. The latter is known after pair_edges_conclude.
+ */
+const bool *pair_edges_pins(const PairEdges *edges);
+
+/* Fills in the pins and the variations, for rows whose span is set. */
+void pair_edges_describe_rows(const PairEdges *edges, RunRows *rows);
+
+/* As skoro_monitor_work, for the matches that this module makes. */
+uint64_t pair_edges_work(const PairEdges *edges);
+
+#endif

@@ -1,0 +1,216 @@
+#include "edge_check.h"
+
+#include "adapters/base/memory.h"
+#include "neighbourhood.h"
+
+/* At each end of a short window or run, at most this fraction of it may be a continuation. */
+static const double MAX_UNMATCHED_FRACTION = 0.25;
+
+struct EdgeCheck {
+    EdgeCheckSetup setup;
+    double checked_until;
+    double near_until; /* the samples up to this time are known to lie near an edge */
+
+    Neighbourhood neighbourhoods[2];
+};
+
+EdgeCheck *edge_check_create(const EdgeCheckSetup *setup)
+{
+    EdgeCheck *check = allocate(1, sizeof *check);
+    check->setup = *setup;
+    for (SkoroSide side = 0; side < 2; side++)
+        neighbourhood_init(&check->neighbourhoods[side], setup->limits.config->names.count);
+    edge_check_restart(check, -INFINITY);
+    return check;
+}
+
+void edge_check_destroy(EdgeCheck *check)
+{
+    if (!check)
+        return;
+    for (SkoroSide side = 0; side < 2; side++)
+        neighbourhood_free(&check->neighbourhoods[side]);
+    free(check);
+}
+
+void edge_check_restart(EdgeCheck *check, double after)
+{
+    check->checked_until = after;
+    check->near_until = -INFINITY;
+    check->neighbourhoods[0].built_at = check->neighbourhoods[1].built_at = NAN;
+}
+
+double edge_check_progress(const EdgeCheck *check)
+{
+    return check->checked_until;
+}
+
+/* One row that is being checked. */
+typedef struct {
+    SkoroSide side;
+    double time;
+    const double *values;
+    RowKind kind;
+    RowsAround others; /* in the other side's log */
+    bool is_opposite_exclusion;
+} CheckedRow;
+
+static double value_in(const RowLog *log, size_t row, size_t signal)
+{
+    return row == SIZE_MAX ? NAN : trace_row(&log->rows, row)[signal];
+}
+
+/* Whether both ends of the other side's window or run are in the neighbourhood. */
+static bool is_short(const Neighbourhood *other, size_t signal)
+{
+    Span wanted = other->signals[signal].wanted;
+    return wanted.from > other->span.from && wanted.until < other->span.until;
+}
+
+static UnmatchedSample describe(const EdgeCheck *check, const CheckedRow *row, size_t signal)
+{
+    const RowLog *log = &check->setup.logs[!row->side];
+    const Neighbourhood *other = &check->neighbourhoods[!row->side];
+    double before = value_in(log, row->others.before, signal),
+           after = value_in(log, row->others.after, signal);
+    Span wanted = other->signals[signal].wanted;
+    double depth = fmin(row->time - wanted.from, wanted.until - row->time);
+    bool is_inside =
+        is_short(other, signal) && depth > MAX_UNMATCHED_FRACTION * (wanted.until - wanted.from);
+    UnmatchedPlace place = isnan(before + after) ? UNMATCHED_OUTSIDE
+                           : is_inside           ? UNMATCHED_INSIDE
+                                                 : UNMATCHED_AT_EDGE;
+    return (UnmatchedSample){
+        row->side, signal, place, row->time, row->values[signal], isnan(before) ? after : before,
+        0};
+}
+
+static double shortfall_of(const EdgeCheck *check, const UnmatchedSample *sample)
+{
+    const EdgeCheckSetup *setup = &check->setup;
+    Variation *other = setup->variations[!sample->side];
+    variation_follow(other, &setup->logs[!sample->side], &setup->limits,
+                     setup->knows_whole_run ? INFINITY : sample->time + setup->limits.max_lag);
+    return unmatched_shortfall(sample, other, &setup->limits);
+}
+
+static void check_sample(const EdgeCheck *check, const CheckedRow *row, size_t signal)
+{
+    const EdgeLimits *limits = &check->setup.limits;
+    const Neighbourhood *own = &check->neighbourhoods[row->side],
+                        *other = &check->neighbourhoods[!row->side];
+    double value = row->values[signal],
+           excess = value_range_excess(&other->signals[signal].all, limits, signal, value);
+    if (excess <= 0)
+        return;
+    UnmatchedSample sample = describe(check, row, signal);
+    bool is_known = !other->is_cut && !other->signals[signal].lacks_value;
+    /* Only a window of the sample's own side says that it must be matched even at the edge. */
+    bool must_match =
+        is_known && row->kind != ROW_UNSURE && (own->has_context || !other->has_context);
+    /* Otherwise the side may just be late or early with what it does in the excluded time. */
+    if (!must_match && sample.place != UNMATCHED_INSIDE)
+        excess =
+            fmin(excess, value_range_excess(&own->signals[signal].excluded, limits, signal, value));
+    if (is_known && !other->has_context)
+        sample.place = UNMATCHED_INSIDE;
+    sample.excess = excess;
+    if (excess <= 0 || shortfall_of(check, &sample) <= 0)
+        return;
+    /* The other side's excluded values may be arbitrary, so a sample that it could have continued
+     * to is never a violation. */
+    UnmatchedSample at_edge = sample;
+    at_edge.place = other->has_context ? UNMATCHED_AT_EDGE : sample.place;
+    check->setup.report(check->setup.context, &sample,
+                        must_match && shortfall_of(check, &at_edge) > 0);
+}
+
+/* Opposite excluded time, a sample counts only where both sides' own windows have an edge, since
+ * those are then one window that has come late or early. */
+static bool is_in_shifted_window(const EdgeCheck *check, const CheckedRow *row, size_t signal)
+{
+    Span wanted = check->neighbourhoods[!row->side].signals[signal].wanted;
+    double max_lag = check->setup.limits.max_lag;
+    return check->neighbourhoods[row->side].has_context && wanted.until >= row->time - max_lag &&
+           wanted.from <= row->time + max_lag;
+}
+
+static void check_row(EdgeCheck *check, SkoroSide side, size_t index)
+{
+    const EdgeCheckSetup *setup = &check->setup;
+    const RowLog *log = &setup->logs[side], *other = &setup->logs[!side];
+    CheckedRow row = {side, log->rows.times[index], trace_row(&log->rows, index),
+                      .kind = log->kinds[index]};
+    if (row.kind == ROW_CONTEXT || row.kind == ROW_BLANK)
+        return;
+    row.others = rows_around(other, row.time);
+    row.is_opposite_exclusion = rows_around_are_excluded(other, row.others);
+    if (row.is_opposite_exclusion && !setup->limits.config->when[side])
+        return;
+    for (SkoroSide each = 0; each < 2; each++)
+        neighbourhood_move(&check->neighbourhoods[each], setup->logs, each, &setup->limits,
+                           row.time);
+
+    for (size_t k = 0; k < log->rows.signals; k++) {
+        if (!isnan(row.values[k]) &&
+            (!row.is_opposite_exclusion || is_in_shifted_window(check, &row, k)))
+            check_sample(check, &row, k);
+    }
+}
+
+/* Checks the rows of both sides that are not checked yet, up to `until`, in order of time. */
+static void check_rows(EdgeCheck *check, double until)
+{
+    const RowLog *logs = check->setup.logs;
+    size_t next[2] = {row_log_find_after(&logs[0], check->checked_until),
+                      row_log_find_after(&logs[1], check->checked_until)};
+    for (;;) {
+        double times[2];
+        for (SkoroSide side = 0; side < 2; side++)
+            times[side] =
+                next[side] < logs[side].rows.count ? logs[side].rows.times[next[side]] : INFINITY;
+        SkoroSide side = times[1] < times[0];
+        if (times[side] > until || isinf(times[side]))
+            break;
+        check_row(check, side, next[side]++);
+    }
+    check->checked_until = until;
+}
+
+/* The log's first span that ends at or after this time, and lies between whole rows or beyond the
+ * log's ends.  */
+static Span next_irregular_span(const RowLog *log, double time)
+{
+    size_t count = log->rows.count, row = row_log_covering(log, (Span){time, time}).first;
+    const double *times = log->rows.times;
+    if (count > 0 && log->dropped == 0 && times[0] >= time)
+        return (Span){-INFINITY, times[0]};
+    while (row < count && log->kinds[row] == ROW_WHOLE)
+        row++;
+    size_t end = row;
+    while (end < count && log->kinds[end] != ROW_WHOLE)
+        end++;
+    return (Span){row > 0 ? times[row - 1] : -INFINITY, end < count ? times[end] : INFINITY};
+}
+
+void edge_check_advance(EdgeCheck *check, double known)
+{
+    double max_lag = check->setup.limits.max_lag + time_rounding_at(known),
+           until = isinf(known) ? known : known - max_lag - time_rounding_at(known);
+    while (check->checked_until < until) {
+        if (check->checked_until >= check->near_until) {
+            double after = nextafter(check->checked_until - max_lag, INFINITY);
+            Span spans[2] = {next_irregular_span(&check->setup.logs[0], after),
+                             next_irregular_span(&check->setup.logs[1], after)};
+            Span near = span_widened(spans[spans[1].from < spans[0].from], max_lag);
+            check->checked_until =
+                fmax(check->checked_until, fmin(until, nextafter(near.from, -INFINITY)));
+            if (check->checked_until == until)
+                return;
+            check->near_until = fmax(
+                fmin(near.until, known),
+                nextafter(check->checked_until + time_rounding_at(check->checked_until), INFINITY));
+        }
+        check_rows(check, fmin(until, check->near_until));
+    }
+}

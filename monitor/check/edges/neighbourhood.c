@@ -1,0 +1,85 @@
+#include "neighbourhood.h"
+
+#include "adapters/base/memory.h"
+
+void neighbourhood_init(Neighbourhood *neighbourhood, size_t signals)
+{
+    *neighbourhood = (Neighbourhood){allocate(signals, sizeof(NearbyValues)), .built_at = NAN};
+}
+
+void neighbourhood_free(Neighbourhood *neighbourhood)
+{
+    free(neighbourhood->signals);
+}
+
+RowsAround rows_around(const RowLog *log, double time)
+{
+    const double *times = log->rows.times, rounding = time_rounding_at(time);
+    size_t after = row_log_find(log, time - rounding), count = log->rows.count;
+    if (after == count || times[after] > time + rounding)
+        return (RowsAround){after - 1, after < count ? after : SIZE_MAX};
+    /* Of several rows at this time, the one that says most stands for all. */
+    size_t best = after;
+    for (size_t row = after + 1; row < count && times[row] <= time + rounding; row++)
+        best = log->kinds[row] < log->kinds[best] ? row : best;
+    return (RowsAround){best, best};
+}
+
+bool rows_around_are_excluded(const RowLog *log, RowsAround rows)
+{
+    return (rows.before != SIZE_MAX && log->kinds[rows.before] == ROW_CONTEXT) ||
+           (rows.after != SIZE_MAX && log->kinds[rows.after] == ROW_CONTEXT);
+}
+
+static void rebuild(Neighbourhood *neighbourhood, const RowLog *log, double time, double max_lag)
+{
+    for (size_t k = 0; k < log->rows.signals; k++)
+        neighbourhood->signals[k] =
+            (NearbyValues){EMPTY_RANGE, EMPTY_RANGE, {INFINITY, -INFINITY}, false};
+    neighbourhood->span.from = time - max_lag;
+    neighbourhood->has_context = false;
+    neighbourhood->end = log->dropped + row_log_covering(log, (Span){time - max_lag, time}).first;
+    neighbourhood->built_at = time;
+}
+
+static void include(Neighbourhood *neighbourhood, const RowLog logs[2], SkoroSide side,
+                    const EdgeLimits *limits, size_t row)
+{
+    const RowLog *log = &logs[side], *other = &logs[!side];
+    const double *values = trace_row(&log->rows, row), time = log->rows.times[row];
+    bool is_wanted = row_kind_is_wanted(log->kinds[row]);
+    bool is_excluded =
+        log->kinds[row] == ROW_CONTEXT ||
+        (limits->config->when[!side] && rows_around_are_excluded(other, rows_around(other, time)));
+    neighbourhood->has_context |= !is_wanted;
+    for (size_t k = 0; k < log->rows.signals; k++) {
+        NearbyValues *nearby = &neighbourhood->signals[k];
+        nearby->lacks_value |= isnan(values[k]) != 0;
+        if (isnan(values[k]))
+            continue;
+        ValueRange own = value_range_of(limits, k, values[k]);
+        nearby->all = value_range_union(nearby->all, own);
+        if (is_excluded)
+            nearby->excluded = value_range_union(nearby->excluded, own);
+        if (is_wanted)
+            nearby->wanted = (Span){fmin(nearby->wanted.from, time), time};
+    }
+}
+
+void neighbourhood_move(Neighbourhood *neighbourhood, const RowLog logs[2], SkoroSide side,
+                        const EdgeLimits *limits, double time)
+{
+    const RowLog *log = &logs[side];
+    double max_lag = limits->max_lag + time_rounding_at(time);
+    /* The odd fraction keeps a rebuild from depending on how a time on a round grid was rounded. */
+    if (!(time - neighbourhood->built_at <= (NEIGHBOURHOOD_REACH - 1.0003) * max_lag) ||
+        neighbourhood->end < log->dropped)
+        rebuild(neighbourhood, log, time, max_lag);
+    neighbourhood->span.until = time + max_lag;
+    size_t row = (size_t)(neighbourhood->end - log->dropped), count = log->rows.count;
+    for (; row < count && (row == 0 || log->rows.times[row - 1] <= time + max_lag); row++)
+        include(neighbourhood, logs, side, limits, row);
+    neighbourhood->end = log->dropped + row;
+    neighbourhood->is_cut = count == 0 || log->rows.times[0] > neighbourhood->span.from ||
+                            row_log_last_time(log) < neighbourhood->span.until;
+}

@@ -1,0 +1,31 @@
+/* How much each signal of one side varies in a run: its whole range, and the most that it changes
+ * in about one time tolerance. That says how far the side could have moved where it has no samples.
+ * Only wanted rows count, since excluded ones may hold anything. */
+#ifndef SKORO_EDGES_VARIATION_H
+#define SKORO_EDGES_VARIATION_H
+
+#include "monitor/check/storage/row_log.h"
+#include "value_range.h"
+
+typedef struct Variation Variation;
+
+/* The config must outlive the result. */
+Variation *variation_create(const CheckConfig *config);
+
+/* The copy follows no log. */
+Variation *variation_copy(const Variation *variation);
+void variation_destroy(Variation *variation);
+
+/* Forgets all the rows, for a log that has been cleared. */
+void variation_clear(Variation *variation);
+
+/* Takes in the log's rows up to this time that it has not taken yet. */
+void variation_follow(Variation *variation, const RowLog *log, const EdgeLimits *limits,
+                      double until);
+
+ValueRange variation_range(const Variation *variation, size_t signal);
+
+/* The most that the signal changes within one to two `time_tolerance`, or within one step. */
+double variation_change(const Variation *variation, size_t signal);
+
+#endif
