@@ -18,7 +18,9 @@ foreach(path ${c_tests})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
 endforeach()
 
-add_executable(simulate simulation/audit.c simulation/main.c simulation/trial.c)
+add_executable(simulate simulation/audit.c simulation/invariants.c simulation/main.c
+  simulation/narration.c simulation/probes.c simulation/recorded.c simulation/results.c
+  simulation/trial.c simulation/true_rig.c)
 target_link_libraries(simulate PRIVATE simulated_rig)
 add_test(NAME simulation COMMAND simulate 5000)
 set_tests_properties(simulation PROPERTIES TIMEOUT 600)

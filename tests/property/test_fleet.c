@@ -215,7 +215,7 @@ static void configure(Watch *watch)
     Config *config = &watch->config;
     Buffer yaml = {0};
     Problem problem;
-    scenario_config(scenario, &yaml);
+    scenario_config(scenario, "", &yaml);
     config_init(config);
     if (!config_parse(config, "the fleet", text_of(buffer_text(&yaml)), CONFIG_LIVE, &problem))
         fail_msg("%s", problem.text);

@@ -67,7 +67,7 @@ static void configure(SimulatedPlant *plant)
     Buffer yaml = {0};
     Problem problem;
     Config *config = &plant->config;
-    scenario_config(&plant->scenario, &yaml);
+    scenario_config(&plant->scenario, "", &yaml);
     config_init(config);
     assert_true(config_parse(config, "plant", text_of(yaml.data), CONFIG_LIVE, &problem));
     buffer_free(&yaml);

@@ -2,6 +2,7 @@
 
 #include "adapters/base/memory.h"
 #include "intent.h"
+#include "results.h"
 
 static const double ROUNDING = 1e-5;
 
@@ -19,13 +20,22 @@ typedef struct {
     LostTime lost;
 } ReportedRun;
 
+/* The `distance` events since the last report, which belong to the run that is reported next. */
+typedef struct {
+    bool is_raised;
+    AlarmEvent first;  /* that was raised; its texts are not valid, except for its signal */
+    double cleared_at; /* the first clearing after that; or NaN */
+} PendingAlarms;
+
 struct Audit {
+    const TrueRig *rig;
     const Scenario *scenario;
     const Mishaps *mishaps;
     const Traffic *traffic;
     TrialTotals *totals;
     Arrived by_now, long_ago;
     ReportedRun reported[MAX_TRUE_RUNS];
+    PendingAlarms pending;
     Problem failure;
 };
 
@@ -33,11 +43,11 @@ struct Audit {
     ((void)((condition) || (audit)->failure.text[0] != '\0' ||                                     \
             FAIL(&(audit)->failure, __VA_ARGS__)))
 
-Audit *audit_create(const Scenario *scenario, const Mishaps *mishaps, const Traffic *traffic,
-                    TrialTotals *totals)
+Audit *audit_create(const TrueRig *rig, TrialTotals *totals)
 {
     Audit *audit = allocate(1, sizeof *audit);
-    *audit = (Audit){scenario, mishaps, traffic, totals, .by_now.system_at = NAN};
+    *audit =
+        (Audit){rig, &rig->scenario, &rig->mishaps, &rig->traffic, totals, .by_now.system_at = NAN};
     for (size_t side = 0; side < 2; side++) {
         for (size_t run = 0; run < MAX_TRUE_RUNS; run++)
             audit->by_now.received[side][run] = audit->by_now.sent[side][run] = (Span){NAN, NAN};
@@ -89,15 +99,22 @@ static Span around(const Scenario *scenario, Span span)
 
 static bool is_whole(const Audit *audit, size_t run)
 {
-    const TrueRun *truth = &audit->scenario->runs[run];
-    return truth->system_length == truth->length &&
-           !mishaps_touch(audit->mishaps, run, (Span){-INFINITY, INFINITY});
+    return true_rig_is_whole(audit->rig, run);
 }
 
+/* Whether a filter may be as long as the run, which then proves nothing. */
+static bool is_smoothed_away(const Scenario *scenario, size_t run)
+{
+    return scenario->intent.smooth > 0 &&
+           scenario->runs[run].length - scenario->longest_step <= scenario->intent.smooth;
+}
+
+/* Whether every run can be compared in full, so that no health alarm has a cause. */
 static bool are_all_whole(const Audit *audit)
 {
     for (size_t run = 0; run < audit->scenario->run_count; run++) {
-        if (!is_whole(audit, run))
+        if (!is_whole(audit, run) || audit->rig->probes[run].is_planted ||
+            is_smoothed_away(audit->scenario, run))
             return false;
     }
     return true;
@@ -133,11 +150,12 @@ static bool may_be_stale(const Audit *audit)
 
 void audit_alarm(Audit *audit, const AlarmEvent *event)
 {
-    const Scenario *scenario = audit->scenario;
     if (!event->is_raised) {
         REQUIRE(audit, (event->reason == REASON_DISTANCE) == (event->diagnosis.kind != FAULT_NONE),
                 "a cleared `%s` alarm is wrong about having a diagnosis",
                 REASON_NAMES[event->reason]);
+        if (event->reason == REASON_DISTANCE && audit->pending.is_raised)
+            audit->pending.cleared_at = fmin(audit->pending.cleared_at, event->cleared_at);
         return;
     }
     if (event->reason != REASON_DISTANCE) {
@@ -146,34 +164,69 @@ void audit_alarm(Audit *audit, const AlarmEvent *event)
                 "a false `%s` alarm: %s", REASON_NAMES[event->reason], event->message);
         return;
     }
-    size_t run = (size_t)fmin(fmax(0, event->system / BAND), (double)scenario->run_count - 1);
+    if (!audit->pending.is_raised)
+        audit->pending = (PendingAlarms){true, *event, NAN};
+}
+
+static void judge_alarms(Audit *audit, size_t run)
+{
+    const Scenario *scenario = audit->scenario;
+    const AlarmEvent *event = &audit->pending.first;
     const Fault *fault = &scenario->runs[run].fault;
-    bool is_true =
-        fault->is_planted && floor(event->reference / BAND) == (double)run &&
-        event->detected_at - scenario->runs[run].origin >= around(scenario, fault->span).from;
-    REQUIRE(audit, is_true, "a false alarm in run %zu: %s", run + 1, event->message);
+    const Probe *probe = &audit->rig->probes[run];
+    double origin = scenario->runs[run].origin, time = event->detected_at - origin;
+    /* A line leads to a probe from the sample before it, which a variable step may put far back. */
+    bool is_of_probe =
+        probe->is_planted &&
+        (scenario->is_variable || time >= around(scenario, (Span){probe->time, probe->time}).from -
+                                              scenario_slow_period(scenario));
+    bool is_of_fault = fault->is_planted && time >= around(scenario, fault->span).from &&
+                       (isnan(event->reference) || floor(event->reference / BAND) == (double)run ||
+                        scenario->intent.windows.has_garbage);
+    REQUIRE(audit, is_of_probe || is_of_fault, "a false alarm in run %zu at t=%g", run + 1, time);
+    /* An edge may explain an offset for a while, and a whole good run may clear an alarm. */
+    double cleared_at = audit->pending.cleared_at - origin;
+    REQUIRE(audit,
+            !(is_of_fault && fault->alternates &&
+              cleared_at < fault->span.until - 2 * scenario->longest_step) ||
+                !is_whole(audit, run),
+            "the alarm of run %zu cleared at t=%g, while its fault went on", run + 1, cleared_at);
     /* At the deciding sample, a healthy signal whose edge is late can look as wrong as the faulty
      * one. */
-    audit->totals->misblamed += is_true && !audit->reported[run].is_alarmed &&
+    audit->totals->misblamed += is_of_fault && !audit->reported[run].is_alarmed &&
                                 strcmp(event->signal, TRUE_NAMES[fault->signal]) != 0;
     audit->reported[run].is_alarmed = true;
+    audit->pending.is_raised = false;
 }
 
 void audit_run(Audit *audit, const RunReport *report)
 {
-    int64_t number = 0;
-    bool is_known = run_label_integer(&report->run, &number) && number >= 1 &&
-                    (size_t)number <= audit->scenario->run_count;
+    size_t run = run_index_of(report);
+    bool is_known = run < audit->scenario->run_count;
     REQUIRE(audit, is_known, "there never was a run %s", report->run.text);
     if (!is_known)
         return;
-    ReportedRun *reported = &audit->reported[number - 1];
+    if (audit->pending.is_raised && report->pair > 0)
+        judge_alarms(audit, run);
+    ReportedRun *reported = &audit->reported[run];
     reported->is_reported = true;
     reported->lost = report->incomplete_reasons->lost;
     reported->verdict = reported->verdict == VERDICT_VIOLATES ? reported->verdict : report->verdict;
 }
 
-/* An upper bound on the compared time: what both sides have sent, plus the match's free end. */
+/* Whether the run's rows form one polyline on each side. */
+static bool is_plain(const Audit *audit, size_t run)
+{
+    const Scenario *scenario = audit->scenario;
+    return is_whole(audit, run) && !scenario->intent.has_condition &&
+           !scenario_has_windows(scenario) && !scenario->has_topic_each && !scenario->has_changes &&
+           scenario->slow_steps[0] == 0 && isinf(scenario->bounds.from) &&
+           !scenario->runs[run].is_equal_capture &&
+           scenario->runs[run].pause.from > scenario->runs[run].pause.until;
+}
+
+/* An upper bound on the compared time. Until a run has its verdict, its newest time tolerance
+ * cannot have failed yet. */
 static double max_compared(const Audit *audit)
 {
     const Scenario *scenario = audit->scenario;
@@ -181,13 +234,26 @@ static double max_compared(const Audit *audit)
     for (size_t run = 0; run < scenario->run_count; run++) {
         Span reference = audit->by_now.sent[SKORO_REFERENCE][run],
              system = audit->by_now.sent[SKORO_SYSTEM][run];
-        double allowance = scenario->max_lag;
+        bool is_open = is_plain(audit, run) && !audit->reported[run].is_reported;
+        double until = is_open ? fmin(reference.until, system.until) - scenario->max_lag
+                               : fmin(reference.until + scenario->max_lag, system.until);
         if (!isnan(reference.from + system.from))
-            total += fmax(
-                0, fmin(fmin(reference.until + allowance, system.until), scenario->bounds.until) -
-                       fmax(system.from, scenario->bounds.from));
+            total += fmax(0, fmin(until, scenario->bounds.until) -
+                                 fmax(system.from, scenario->bounds.from));
     }
     return total;
+}
+
+/* Whether the system is in a run that has surely begun, and has not reached the check's `from`. */
+static bool is_before_from(const Audit *audit)
+{
+    const Scenario *scenario = audit->scenario;
+    size_t run = scenario->run_count - 1;
+    while (run > 0 && isnan(audit->by_now.sent[SKORO_SYSTEM][run].until))
+        run--;
+    double time = audit->by_now.sent[SKORO_SYSTEM][run].until;
+    return audit->mishaps->count == 0 && !scenario->has_topic_each &&
+           time > 6 * scenario->longest_step && time < scenario->bounds.from;
 }
 
 void audit_status(Audit *audit, const CheckStatus *status, double now)
@@ -211,10 +277,11 @@ void audit_status(Audit *audit, const CheckStatus *status, double now)
     if (status->state != CHECK_OK)
         return;
     audit->totals->oks++;
+    REQUIRE(audit, !is_before_from(audit), "\"ok\" at %.3f, before `from`", now);
     REQUIRE(audit, audit->by_now.system_at >= long_ago,
             "\"ok\" at %.3f, though the system is silent", now);
     REQUIRE(audit,
-            covered >= total_of(audit->long_ago.received[SKORO_SYSTEM]) - scenario->max_lag -
+            covered >= total_of(audit->long_ago.received[SKORO_SYSTEM]) - 2 * scenario->max_lag -
                            ROUNDING ||
                 !have_all_origins(audit),
             "\"ok\" at %.3f, with the coverage behind", now);
@@ -287,14 +354,50 @@ static void require_fault_lost(Audit *audit, size_t run)
 /* Whether the condition holds, after `from`, for a span that is long enough to be compared. */
 static bool is_wanted_after(const Scenario *scenario, size_t run, double from)
 {
-    double step = scenario->longest_step, length = 4 * scenario->max_lag + 6 * step;
+    double step = scenario->longest_step,
+           length = (scenario_has_windows(scenario) ? 2 * step : 4 * scenario->max_lag + 6 * step) +
+                    2 * scenario_slow_period(scenario);
     double until = fmin(scenario->runs[run].length, scenario->bounds.until) - length;
     for (size_t k = (size_t)(fmax(from, scenario->bounds.from) / step); (double)k * step < until;
          k++) {
         if (intent_wants_all(scenario, run, (Span){(double)k * step, (double)k * step + length}))
             return true;
     }
-    return !scenario->intent.has_condition;
+    return !scenario->intent.has_condition && !scenario_has_windows(scenario);
+}
+
+/* The run's only mishap, if it has one of this kind and no other; or null. */
+static const Mishap *only_mishap(const Audit *audit, size_t run, MishapKind kind)
+{
+    const Mishap *found = NULL;
+    for (const Mishap *item = audit->mishaps->items;
+         item < audit->mishaps->items + audit->mishaps->count; item++) {
+        if (item->runs[0] > run || item->runs[1] < run)
+            continue;
+        if (found || item->kind != kind)
+            return NULL;
+        found = item;
+    }
+    return found;
+}
+
+/* A dropout is a gap, and an unusable value hides no fault in another signal. */
+static void judge_damage(Audit *audit, size_t run)
+{
+    const Scenario *scenario = audit->scenario;
+    const Fault *fault = &scenario->runs[run].fault;
+    const Mishap *dropout = only_mishap(audit, run, MISHAP_DROPOUT),
+                 *unusable = only_mishap(audit, run, MISHAP_UNUSABLE);
+    Span wanted = dropout ? span_intersection(dropout->span, scenario->bounds) : (Span){1, 0};
+    if (wanted.until - wanted.from > scenario->longest_step &&
+        intent_wants_all(scenario, run, span_widened(wanted, 2 * scenario->max_lag)) &&
+        wanted.from < scenario->runs[run].system_length)
+        REQUIRE(audit, audit->reported[run].verdict != VERDICT_CONFORMS,
+                "run %zu conforms with a dropout", run + 1);
+    if (unusable && fault->is_planted && fault->signal != unusable->signal &&
+        isfinite(fault->span.until))
+        REQUIRE(audit, audit->reported[run].is_alarmed,
+                "an unusable value hid the fault in run %zu", run + 1);
 }
 
 static void conclude_run(Audit *audit, size_t run)
@@ -306,11 +409,15 @@ static void conclude_run(Audit *audit, size_t run)
         return;
     audit->totals->runs++;
     audit->totals->faults += truth->fault.is_planted;
-    audit->totals->faults_alarmed += reported->is_alarmed;
+    audit->totals->faults_alarmed += truth->fault.is_planted && reported->is_alarmed;
     REQUIRE(audit, reported->is_reported, "run %zu has no verdict", run + 1);
     REQUIRE(audit, reported->is_alarmed == (reported->verdict == VERDICT_VIOLATES),
             "the verdict of run %zu does not agree with its alarms", run + 1);
-    bool is_short = truth->system_length < fmin(truth->length, scenario->bounds.until) -
+    judge_damage(audit, run);
+    if (audit->rig->probes[run].is_planted || is_smoothed_away(scenario, run))
+        return;
+    bool is_short = !truth->is_equal_capture &&
+                    truth->system_length < fmin(truth->length, scenario->bounds.until) -
                                                scenario->max_lag - 2 * scenario->longest_step;
     if (truth->fault.is_planted && !reported->is_alarmed) {
         REQUIRE(audit, !is_whole(audit, run), "the fault in run %zu was missed", run + 1);
@@ -347,6 +454,7 @@ const char *audit_conclude(Audit *audit, const CheckStatus *status)
     catch_up(audit, &audit->by_now, INFINITY);
     for (size_t run = 0; run < audit->scenario->run_count; run++)
         conclude_run(audit, run);
+    REQUIRE(audit, !audit->pending.is_raised, "an alarm belongs to no run");
     Coverage parts = status->coverage;
     double covered = parts.compared + parts.excluded + parts.lost;
     REQUIRE(audit, parts.pending <= ROUNDING, "%g s are pending at the end", parts.pending);

@@ -3,19 +3,17 @@
 #ifndef SKORO_SIMULATION_AUDIT_H
 #define SKORO_SIMULATION_AUDIT_H
 
-#include "mishaps.h"
 #include "monitor/check/check.h"
+#include "true_rig.h"
 
 /* Counts over many trials, which show that the trials reach the cases that they are meant to. */
 typedef struct {
-    uint64_t samples, runs, mishaps, faults, faults_alarmed, misblamed, oks;
+    uint64_t samples, runs, mishaps, faults, faults_alarmed, misblamed, oks, probes, compared_twice;
 } TrialTotals;
 
 typedef struct Audit Audit;
 
-/* The traffic must be sorted. */
-Audit *audit_create(const Scenario *scenario, const Mishaps *mishaps, const Traffic *traffic,
-                    TrialTotals *totals);
+Audit *audit_create(const TrueRig *rig, TrialTotals *totals);
 void audit_destroy(Audit *audit);
 
 void audit_alarm(Audit *audit, const AlarmEvent *event);

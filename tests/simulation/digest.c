@@ -37,8 +37,8 @@ void digest_add_alarm(Digest *digest, const AlarmEvent *event)
 void digest_add_run(Digest *digest, const RunReport *report)
 {
     ADD_RESULTS(digest, report->verdict, (double)report->pair, (double)report->numbers[0],
-                (double)report->numbers[1], report->span.from, report->span.until, report->shared,
-                report->has_partial_rows);
+                (double)report->numbers[1], report->span.from, report->span.until,
+                report->min_distance);
     add_text(&digest->results, report->run.text);
     const IncompleteReasons *found = report->incomplete_reasons;
     for (const IncompleteReason *item = found->items; item < found->items + found->count; item++) {

@@ -1,14 +1,32 @@
 #include "intent.h"
 
+#include "adapters/event.h"
+
 static const double GLITCH = 45;
 
 /* The condition holds below this offset in a run's band, which only the highest level exceeds. */
 static const double WANTED_BELOW = 35;
 
+static void draw_windows(Scenario *scenario, Random *random)
+{
+    Windows *windows = &scenario->intent.windows;
+    double step = scenario->longest_step, unit = scenario->max_lag + step;
+    size_t sides = 1 + random_below(random, 3);
+    windows->applies[SKORO_REFERENCE] = sides & 1U;
+    windows->applies[SKORO_SYSTEM] = sides & 2U;
+    windows->length = step + unit * random_between(random, 0, 1) * random_between(random, 0, 4);
+    windows->period =
+        windows->length + step + unit * random_between(random, 0, 1) * random_between(random, 0, 8);
+    windows->phase = random_between(random, 0, windows->period);
+    windows->has_garbage = !scenario->intent.has_trigger && random_chance(random, 0.4);
+}
+
 void intent_draw(Scenario *scenario, Random *random)
 {
     Intent *intent = &scenario->intent;
-    *intent = (Intent){.early = scenario->max_lag, .late = scenario->max_lag};
+    *intent = (Intent){.early = scenario->max_lag, .late = scenario->max_lag, .clear_after = NAN};
+    if (random_chance(random, 0.3))
+        intent->clear_after = rounded(random_between(random, 0, scenario->max_lag));
     if (random_chance(random, 0.5))
         return;
     double step = scenario->longest_step;
@@ -17,9 +35,13 @@ void intent_draw(Scenario *scenario, Random *random)
     if (intent->has_condition && random_chance(random, 0.5))
         intent->settle = rounded(step * random_between(random, 0, 20));
     intent->has_trigger = !scenario->is_variable && random_chance(random, 0.3);
+    intent->pins_ends = random_chance(random, 0.2);
+    if (!intent->has_condition && !scenario->has_topic_each && !scenario->is_variable &&
+        random_chance(random, 0.7))
+        draw_windows(scenario, random);
     if (random_chance(random, 0.3)) {
         intent->smooth = rounded(2.2 * step);
-        intent->has_glitches = random_chance(random, 0.3);
+        intent->has_glitches = !scenario_has_windows(scenario) && random_chance(random, 0.3);
     }
     if (random_chance(random, 0.3)) {
         double needed = scenario->shares_grid ? 0 : fmax(0, 4.5 * step - fabs(scenario->lag));
@@ -33,7 +55,7 @@ void intent_draw(Scenario *scenario, Random *random)
 static bool has_two_inputs(const Scenario *scenario)
 {
     return scenario->signals > 1 && !scenario->has_topic_each &&
-           !scenario_is_on_change(scenario, 1);
+           !scenario_is_on_change(scenario, 1) && !scenario_is_slow(scenario, 1);
 }
 
 double intent_raw_value(const Scenario *scenario, const double *values)
@@ -61,6 +83,52 @@ void intent_check_keys(const Scenario *scenario, Buffer *yaml)
     if (intent->has_condition)
         buffer_print(yaml, ", when: \"a %% %g < %g\", settle: %.6f", BAND, WANTED_BELOW,
                      intent->settle);
+    for (SkoroSide side = 0; side < 2 && scenario_has_windows(scenario); side++)
+        buffer_print(yaml, side == 0 ? ", when: {%s: %s" : ", %s: %s}", STREAM_NAMES[side],
+                     intent->windows.applies[side] ? FLAG : "null");
+    if (intent->pins_ends)
+        buffer_add_text(yaml, ", ends: pinned");
+    if (!isnan(intent->clear_after))
+        buffer_print(yaml, ", clear_after: %.6f", intent->clear_after);
+}
+
+/* How far into its period of the windows the side is. */
+static double window_position(const Scenario *scenario, SkoroSide side, double time)
+{
+    const Windows *windows = &scenario->intent.windows;
+    double shifted = time - (side == SKORO_SYSTEM ? scenario->lag : 0) - windows->phase;
+    return shifted - windows->period * floor(shifted / windows->period);
+}
+
+bool intent_flag(const Scenario *scenario, SkoroSide side, double time)
+{
+    return !scenario_has_windows(scenario) ||
+           window_position(scenario, side, time) < scenario->intent.windows.length;
+}
+
+bool intent_has_window_edge(const Scenario *scenario, Span span)
+{
+    const Windows *windows = &scenario->intent.windows;
+    for (SkoroSide side = 0; side < 2 && scenario_has_windows(scenario); side++) {
+        double position = window_position(scenario, side, span.from),
+               next = position < windows->length ? windows->length : windows->period;
+        if (windows->applies[side] && position + (span.until - span.from) >= next)
+            return true;
+    }
+    return false;
+}
+
+bool intent_accepts(const Scenario *scenario, SkoroSide side, double first_signal, bool flag)
+{
+    if (scenario->intent.has_condition)
+        return side == SKORO_SYSTEM || fmod(first_signal, BAND) < WANTED_BELOW;
+    return flag || !scenario->intent.windows.applies[side];
+}
+
+static bool are_in_windows(const Scenario *scenario, double time)
+{
+    return intent_accepts(scenario, 0, 0, intent_flag(scenario, 0, time)) &&
+           intent_accepts(scenario, 1, 0, intent_flag(scenario, 1, time));
 }
 
 /* Whether the condition equals `wanted` at both ends of the span, and at every corner between
@@ -81,6 +149,8 @@ static bool is_throughout(const Scenario *scenario, size_t run, Span span, bool 
 
 bool intent_wants_all(const Scenario *scenario, size_t run, Span span)
 {
+    if (scenario_has_windows(scenario))
+        return are_in_windows(scenario, span.from) && !intent_has_window_edge(scenario, span);
     span.from -= scenario->intent.settle;
     return !scenario->intent.has_condition ||
            (span.from >= 0 && is_throughout(scenario, run, span, true));

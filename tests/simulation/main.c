@@ -56,9 +56,10 @@ int main(int count, char **words)
     printf("%" PRIu64 " of %" PRIu64 " seeds failed, in %" PRIu64 " samples, %" PRIu64
            " runs, %" PRIu64 " mishaps and %" PRIu64 " statuses of \"ok\". Of %" PRIu64
            " faults, %" PRIu64 " were alarmed, and %" PRIu64
-           " of those first blamed another signal.\n",
+           " of those first blamed another signal. %" PRIu64 " runs had a gross error, and %" PRIu64
+           " were compared with their recordings.\n",
            failures, seeds, totals.samples, totals.runs, totals.mishaps, totals.oks, totals.faults,
-           totals.faults_alarmed, totals.misblamed);
+           totals.faults_alarmed, totals.misblamed, totals.probes, totals.compared_twice);
     if (failures > 0 && seeds > 1)
         puts("`./run simulate 1 SEED` prints all the messages and events of one seed.");
     /* A monitor that never reported "ok" would pass every other test. */

@@ -1,7 +1,7 @@
 #include "mishaps.h"
 
-const char *const MISHAP_NAMES[MISHAP_KINDS] = {"loss", "copy", "straggler", "stall",
-                                                "wild timestamp"};
+const char *const MISHAP_NAMES[MISHAP_KINDS] = {
+    "loss", "copy", "straggler", "stall", "wild timestamp", "dropout", "unusable value"};
 
 /* The packets that a mishap affects. They are of one topic, and have a neighbour on either side. */
 typedef struct {
@@ -192,9 +192,41 @@ static bool corrupt_timestamp(const MishapSite *site)
     return true;
 }
 
+static bool drop_out(const MishapSite *site)
+{
+    enum { STEADY = 10 };
+    const Scenario *scenario = site->scenario;
+    const Packet *first = site->first, *last = site->last;
+    double step = scenario->steps[first->side][first->topic];
+    if (scenario->has_seq || !isnan(scenario->max_gap) || scenario->has_changes ||
+        (scenario->is_variable && first->side == SKORO_REFERENCE) || first->run != last->run ||
+        site->before < STEADY || site->after < 3 || first->time < (STEADY + 1) * step ||
+        last->time - first->time <= scenario->max_lag + step / 2)
+        return false;
+    for (Packet *packet = site->first; packet <= site->last; packet++)
+        packet->arrives_at = INFINITY;
+    return true;
+}
+
+/* The first signal is left alone, since conditions and triggers read it. */
+static bool make_unusable(const MishapSite *site)
+{
+    const Scenario *scenario = site->scenario;
+    size_t signal = site->mishap->signal = scenario->has_topic_each ? site->first->topic : 1;
+    bool is_input = scenario->intent.derives && site->first->side == SKORO_SYSTEM;
+    if (signal == 0 || signal >= scenario->signals || scenario_is_on_change(scenario, signal) ||
+        is_input || site->before == 0)
+        return false;
+    for (Packet *packet = site->first; packet <= site->last; packet++)
+        packet->unusable |= 1U << signal;
+    return true;
+}
+
 static size_t draw_length(MishapKind kind, Random *random)
 {
-    if (kind == MISHAP_LOSS)
+    if (kind == MISHAP_DROPOUT)
+        return 11 + random_below(random, 30);
+    if (kind == MISHAP_LOSS || kind == MISHAP_UNUSABLE)
         return (size_t)exp(random_between(random, 0, 5));
     return kind == MISHAP_COPY || kind == MISHAP_STRAGGLER ? 1 + random_below(random, 3) : 1;
 }
@@ -214,16 +246,29 @@ static bool is_ambiguous_with(const Mishaps *mishaps, const Mishap *next)
         bool leaves_copy = item->kind == MISHAP_COPY &&
                            (next->kind == MISHAP_LOSS || is_second_copy) && shares_run &&
                            next->runs[1] > next->runs[0];
-        if (item->side == next->side && (confirms_timestamp || leaves_copy))
+        /* A dropout shows only in a steady period, and not at all if the other side has it too. */
+        bool hides_dropout =
+            shares_run && (item->kind == MISHAP_DROPOUT || next->kind == MISHAP_DROPOUT);
+        if (hides_dropout || (item->side == next->side && (confirms_timestamp || leaves_copy)))
             return true;
     }
     return false;
 }
 
+/* Without a steady period, seq is not trusted to show which samples are missing. */
+static bool suits(const Scenario *scenario, const Mishap *mishap)
+{
+    bool has_pause = false;
+    for (size_t run = mishap->runs[0]; run <= mishap->runs[1]; run++)
+        has_pause |= scenario->runs[run].pause.from <= scenario->runs[run].pause.until;
+    bool keeps_samples = mishap->kind == MISHAP_STALL || mishap->kind == MISHAP_UNUSABLE;
+    return keeps_samples || (scenario->slow_steps[0] == 0 && !has_pause);
+}
+
 void mishaps_draw(Mishaps *mishaps, Traffic *traffic, const Scenario *scenario, Random *random)
 {
-    static bool (*const APPLY[MISHAP_KINDS])(const MishapSite *) = {lose, copy, straggle, stall,
-                                                                    corrupt_timestamp};
+    static bool (*const APPLY[MISHAP_KINDS])(const MishapSite *) = {
+        lose, copy, straggle, stall, corrupt_timestamp, drop_out, make_unusable};
     mishaps->count = 0;
     for (size_t tries = scenario->intent.has_glitches || random_chance(random, 0.25)
                             ? 0
@@ -235,9 +280,9 @@ void mishaps_draw(Mishaps *mishaps, Traffic *traffic, const Scenario *scenario, 
             continue;
         const Packet *before = site.first - 1, *after = site.last + 1;
         Mishap mishap = {
-            kind, before->side, {before->run, after->run}, {before->time, after->time}};
+            kind, before->side, {before->run, after->run}, {before->time, after->time}, 0};
         site.mishap = &mishap;
-        if (!is_ambiguous_with(mishaps, &mishap) && APPLY[kind](&site))
+        if (suits(scenario, &mishap) && !is_ambiguous_with(mishaps, &mishap) && APPLY[kind](&site))
             mishaps->items[mishaps->count++] = mishap;
     }
 }

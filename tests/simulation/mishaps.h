@@ -11,6 +11,8 @@ typedef enum {
     MISHAP_STRAGGLER, /* a message arrives after later ones */
     MISHAP_STALL,     /* one side's messages are delayed, and then arrive at once */
     MISHAP_WILD,      /* a message has a timestamp that is far off */
+    MISHAP_DROPOUT,   /* a loss that only the period of the samples reveals */
+    MISHAP_UNUSABLE,  /* one signal is sent as a text for a while */
     MISHAP_KINDS
 } MishapKind;
 
@@ -22,6 +24,7 @@ typedef struct {
     SkoroSide side;
     size_t runs[2];
     Span span;
+    size_t signal; /* that is unusable */
 } Mishap;
 
 enum { MAX_MISHAPS = 6 };

@@ -4,7 +4,7 @@
 #include "adapters/event.h"
 #include "intent.h"
 
-static const double NOISE = 0.4;
+static const double NOISE = 0.4, GARBAGE = -999;
 
 /* One topic of one side, in one run. */
 typedef struct {
@@ -15,6 +15,7 @@ typedef struct {
     size_t topic, run;
     int64_t seq;
     double last_change; /* the value that was last sent on change, or NaN */
+    size_t step;        /* counts the run's steps, from some phase of the slow signal */
 } Sender;
 
 void traffic_add(Traffic *traffic, Packet packet)
@@ -32,6 +33,10 @@ static double value_of(const Sender *sender, size_t signal, double time, bool is
     const Scenario *scenario = sender->scenario;
     /* The nudge keeps an edge from being lost to rounding. */
     double nudged = time + (is_after ? 1e-9 : -1e-9);
+    const Windows *windows = &scenario->intent.windows;
+    if (windows->has_garbage && windows->applies[sender->side] &&
+        !scenario_is_on_change(scenario, signal) && !intent_flag(scenario, sender->side, time))
+        return GARBAGE;
     if (time < 0 && signal == 0)
         return BAND * (double)sender->run + BEFORE_TRIGGER;
     if (sender->side == SKORO_REFERENCE)
@@ -40,7 +45,9 @@ static double value_of(const Sender *sender, size_t signal, double time, bool is
     bool is_faulty = fault->is_planted && fault->signal == signal && time >= fault->span.from &&
                      time < fault->span.until;
     return scenario_value(scenario, sender->run, signal, nudged - scenario->lag) +
-           (is_faulty ? fault->offset : 0) +
+           (!is_faulty                              ? 0
+            : fault->alternates && sender->step % 2 ? -fault->offset
+                                                    : fault->offset) +
            (signal == 0 ? intent_tolerated_error(scenario, sender->run,
                                                  llround(time / scenario->steps[SKORO_SYSTEM][0]))
                         : 0) +
@@ -62,11 +69,14 @@ static void send(Sender *sender, double time, bool is_after, bool is_change)
                      time + scenario->runs[sender->run].leads[sender->side],
                      {NAN, NAN, NAN},
                      is_change,
-                     .arrives_at = wall + scenario->latencies[sender->side][sender->topic]};
+                     .arrives_at = wall + scenario->latencies[sender->side][sender->topic],
+                     .flag = intent_flag(scenario, sender->side, time)};
     bool has_any = false;
     for (size_t k = 0; k < scenario->signals; k++) {
         if ((scenario->has_topic_each && k != sender->topic) ||
-            scenario_is_on_change(scenario, k) != is_change)
+            scenario_is_on_change(scenario, k) != is_change ||
+            (scenario_is_slow(scenario, k) &&
+             sender->step % scenario->slow_steps[sender->side] != 0))
             continue;
         packet.values[k] = value_of(sender, k, time, is_after);
         has_any = !is_change || packet.values[k] != sender->last_change;
@@ -104,13 +114,15 @@ static void send_at_fixed_rate(Sender *sender)
     double step = sender->scenario->steps[sender->side][sender->topic];
     double length = sender->side == SKORO_SYSTEM ? run->system_length : run->length;
     double lead = run->leads[sender->side], corner = -lead;
-    for (size_t k = 0; (double)k * step - lead <= length + 1e-9; k++) {
+    sender->step = random_below(sender->random, LONGEST_LEAD);
+    for (size_t k = 0; (double)k * step - lead <= length + 1e-9; k++, sender->step++) {
         double time = (double)k * step - lead;
         while (corner <= time) {
             send(sender, corner, true, true);
             corner = next_corner(sender, corner);
         }
-        send(sender, time, true, false);
+        if (time < run->pause.from || time > run->pause.until)
+            send(sender, time, true, false);
     }
 }
 
@@ -177,9 +189,22 @@ void traffic_sort(Traffic *traffic)
         traffic->count--;
 }
 
-static bool is_raw(const Packet *packet, const Scenario *scenario, size_t signal)
+const char *packet_name(const Scenario *scenario, SkoroSide side, size_t signal)
 {
-    return scenario->intent.derives && packet->side == SKORO_SYSTEM && signal == 0;
+    return scenario->intent.derives && side == SKORO_SYSTEM && signal == 0 ? RAW
+                                                                           : TRUE_NAMES[signal];
+}
+
+Value packet_value(const Packet *packet, const Scenario *scenario, size_t signal, NumberText *text)
+{
+    if (packet->unusable >> signal & 1U)
+        return (Value){VALUE_TEXT, .text = text_of("OVERLOAD")};
+    if (scenario->has_states && scenario_is_on_change(scenario, signal)) {
+        snprintf(text->text, sizeof text->text, "S%.0f", packet->values[signal]);
+        return (Value){VALUE_TEXT, .text = text_of(text->text)};
+    }
+    bool is_raw = strcmp(packet_name(scenario, packet->side, signal), RAW) == 0;
+    return real_value(is_raw ? intent_raw_value(scenario, packet->values) : packet->values[signal]);
 }
 
 void packet_write(const Packet *packet, const Scenario *scenario, const Encoding *encoding,
@@ -189,37 +214,24 @@ void packet_write(const Packet *packet, const Scenario *scenario, const Encoding
     buffer_add_text(topic, STREAM_NAMES[packet->side]);
     if (scenario->has_topic_each) {
         buffer_add_text(topic, "/");
-        buffer_add_text(topic,
-                        is_raw(packet, scenario, packet->topic) ? RAW : TRUE_NAMES[packet->topic]);
+        buffer_add_text(topic, packet_name(scenario, packet->side, packet->topic));
     }
-    Field fields[3 + MAX_TRUE_SIGNALS] = {
+    Field fields[4 + MAX_TRUE_SIGNALS] = {
         {"t", real_value(scenario->runs[packet->run].origin + packet->timestamp)}};
     size_t count = 1;
-    char state[32];
+    NumberText state;
     if (scenario->has_seq)
         fields[count++] = (Field){"seq", integer_value(packet->seq)};
     if (scenario->has_labels)
         fields[count++] = (Field){"run", unsigned_value(packet->run + 1)};
+    if (scenario_has_windows(scenario) && !packet->is_change)
+        fields[count++] = (Field){FLAG, integer_value(packet->flag)};
     for (size_t k = 0; k < scenario->signals; k++) {
-        if (isnan(packet->values[k]))
-            continue;
-        Field field = is_raw(packet, scenario, k)
-                          ? (Field){RAW, real_value(intent_raw_value(scenario, packet->values))}
-                          : (Field){TRUE_NAMES[k], real_value(packet->values[k])};
-        if (scenario->has_states && scenario_is_on_change(scenario, k)) {
-            snprintf(state, sizeof state, "S%.0f", packet->values[k]);
-            field.value = (Value){VALUE_TEXT, .text = text_of(state)};
-        }
-        fields[count++] = scenario->has_topic_each ? (Field){"value", field.value} : field;
+        if (!isnan(packet->values[k]))
+            fields[count++] =
+                (Field){scenario->has_topic_each ? "value" : packet_name(scenario, packet->side, k),
+                        packet_value(packet, scenario, k, &state)};
     }
     buffer_clear(payload);
     encoding->codec->encode(encoding, fields, count, payload);
-}
-
-void packet_print(const Packet *packet)
-{
-    printf("%.6f %s: run %zu, t=%.6f, seq %lld, values %g %g %g%s\n", packet->arrives_at,
-           STREAM_NAMES[packet->side], packet->run + 1, packet->timestamp, (long long)packet->seq,
-           packet->values[0], packet->values[1], packet->values[2],
-           packet->is_extra ? " (astray)" : "");
 }

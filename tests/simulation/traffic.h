@@ -3,6 +3,7 @@
 #ifndef SKORO_SIMULATION_TRAFFIC_H
 #define SKORO_SIMULATION_TRAFFIC_H
 
+#include "adapters/base/number.h"
 #include "adapters/codec/codec.h"
 #include "scenario.h"
 #include "skoro/skoro.h"
@@ -19,6 +20,8 @@ typedef struct {
     double arrives_at; /* infinite if the packet is lost */
     size_t serial;     /* breaks ties */
     bool is_extra;     /* a copy, a straggler, or a packet with a wild timestamp */
+    bool flag;         /* for the scenario's windows */
+    unsigned unusable; /* a bit for each signal that is sent as a text in place of its number */
 } Packet;
 
 /* Until traffic_sort, a topic's packets lie together, in the order in which they were sent. */
@@ -34,8 +37,11 @@ void traffic_add(Traffic *traffic, Packet packet);
 /* Sorts the packets into their order of arrival, and removes those that are lost. */
 void traffic_sort(Traffic *traffic);
 
+/* The name under which the side sends the signal, and the value that it sends in this packet. */
+const char *packet_name(const Scenario *scenario, SkoroSide side, size_t signal);
+Value packet_value(const Packet *packet, const Scenario *scenario, size_t signal, NumberText *text);
+
 void packet_write(const Packet *packet, const Scenario *scenario, const Encoding *encoding,
                   Buffer *topic, Buffer *payload);
-void packet_print(const Packet *packet);
 
 #endif
