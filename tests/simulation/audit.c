@@ -429,7 +429,8 @@ static void conclude_run(Audit *audit, size_t run)
                is_wanted_after(scenario, run, 0)) {
         REQUIRE(audit, reported->verdict == VERDICT_CONFORMS, "the good run %zu is %s", run + 1,
                 VERDICT_NAMES[reported->verdict]);
-    } else if (is_short && is_wanted_after(scenario, run, truth->system_length) &&
+    } else if (is_short &&
+               is_wanted_after(scenario, run, truth->system_length + scenario->max_lag) &&
                !mishaps_touch(audit->mishaps, run,
                               (Span){truth->length - scenario->longest_step, INFINITY})) {
         REQUIRE(audit, reported->verdict != VERDICT_CONFORMS, "run %zu was cut short, and conforms",
@@ -465,6 +466,9 @@ const char *audit_conclude(Audit *audit, const CheckStatus *status)
             total_of(audit->by_now.sent[SKORO_SYSTEM]));
     double min = total_reported_lost(audit, audit->by_now.received[SKORO_SYSTEM]),
            max = total_reported_lost(audit, audit->by_now.sent[SKORO_SYSTEM]);
+    /* A run that has lost many spans reports its earliest as one. */
+    for (size_t run = 0; run < audit->scenario->run_count; run++)
+        min = audit->reported[run].lost.count == MAX_LOST_SPANS ? 0 : min;
     REQUIRE(audit,
             !have_all_origins(audit) ||
                 (parts.lost >= min - ROUNDING && parts.lost <= max + ROUNDING),

@@ -74,6 +74,8 @@ static void draw_slow_signal(Scenario *scenario, Random *random)
     for (size_t side = 0; side < 2; side++)
         scenario->slow_steps[side] =
             random_chance(random, 0.35) ? 1 : (size_t)random_between(random, 2, max_steps);
+    /* `max_gap` applies to every topic. */
+    scenario->max_gap = scenario->has_topic_each ? NAN : scenario->max_gap;
     double shift = scenario->max_lag + scenario_slow_period(scenario);
     scenario->slow_slope =
         random_between(random, 0, fmin(0.15 / shift, 0.04 / scenario->longest_step));

@@ -114,7 +114,9 @@ static void send_at_fixed_rate(Sender *sender)
     double step = sender->scenario->steps[sender->side][sender->topic];
     double length = sender->side == SKORO_SYSTEM ? run->system_length : run->length;
     double lead = run->leads[sender->side], corner = -lead;
-    sender->step = random_below(sender->random, LONGEST_LEAD);
+    /* Without a label, a topic that goes back to a later time than it began with is no new run. */
+    bool must_start_at_once = sender->scenario->has_topic_each && !sender->scenario->has_labels;
+    sender->step = must_start_at_once ? 0 : random_below(sender->random, LONGEST_LEAD);
     for (size_t k = 0; (double)k * step - lead <= length + 1e-9; k++, sender->step++) {
         double time = (double)k * step - lead;
         while (corner <= time) {

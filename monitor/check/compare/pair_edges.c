@@ -256,6 +256,10 @@ static void match_polylines(void *context, const PolylinePair *pair)
 
 static void match_span(PairEdges *edges, Span span, bool is_each_alone)
 {
+    /* A fault that has had its alarm must not raise a second one. */
+    span.from = fmax(span.from, matcher_progress(edges->setup->matcher)->last_violation);
+    if (span.from > span.until)
+        return;
     PolylineSearch search = {edges->setup->config,
                              edges->logs,
                              {edges->pins[0], edges->pins[1]},

@@ -127,7 +127,8 @@ static void review(RunPair *pair)
 }
 
 typedef enum {
-    POLYLINE_BROKEN,   /* the side's next row lacks a signal */
+    POLYLINE_BROKEN,   /* none of the side's signals goes on */
+    POLYLINE_PARTIAL,  /* its next row lacks some signals, and the others go on */
     POLYLINE_EXCLUDED, /* its condition stops holding */
     POLYLINE_UNNEEDED, /* its rows go on, but the other side is excluded */
 } PolylineEnd;
@@ -142,8 +143,9 @@ static void end_polyline(RunPair *pair, SkoroSide side, PolylineEnd end)
     pair_coverage_end_polyline(pair->coverage, side);
     /* A fault at the edge gets a better diagnosis while the matcher has its rows. */
     review(pair);
-    pair_edges_end_polyline(pair->edges, side, end != POLYLINE_UNNEEDED);
-    pair_history_end_polyline(pair->history, side, end != POLYLINE_UNNEEDED);
+    bool breaks = end == POLYLINE_BROKEN || end == POLYLINE_EXCLUDED;
+    pair_edges_end_polyline(pair->edges, side, breaks);
+    pair_history_end_polyline(pair->history, side, breaks);
     matcher_forget(pair->setup.matcher, side,
                    end == POLYLINE_EXCLUDED ? MATCH_END_WINDOW : MATCH_END_GAP);
     progress->known[side] = fmax(progress->known[side], progress->polylines[side].span.until);
@@ -416,7 +418,10 @@ bool run_pair_advance(RunPair *pair)
         RowKind kind = held_row_kind(row);
         double time = row[HELD_TIME] + progress->shifts[side];
         if (kind != ROW_WHOLE && kind != ROW_CONTEXT)
-            end_polyline(pair, side, kind == ROW_UNWANTED ? POLYLINE_EXCLUDED : POLYLINE_BROKEN);
+            end_polyline(pair, side,
+                         kind == ROW_UNWANTED  ? POLYLINE_EXCLUDED
+                         : kind == ROW_PARTIAL ? POLYLINE_PARTIAL
+                                               : POLYLINE_BROKEN);
         if (kind == ROW_WHOLE)
             take_row(pair, side, time, row + HELD_VALUES);
         else

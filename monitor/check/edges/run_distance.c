@@ -1,5 +1,6 @@
 #include "run_distance.h"
 
+#include "adapters/base/memory.h"
 #include "edge_check.h"
 #include "neighbourhood.h"
 #include "polylines.h"
@@ -52,11 +53,10 @@ static double threshold_of_waiting(const Measurement *measurement, const Polylin
     return isnan(threshold) ? 0 : fmax(0, threshold);
 }
 
-static void measure_pair(void *context, const PolylinePair *pair)
+static void measure_polylines(Measurement *measurement, const PolylinePair *pair)
 {
     /* No match can use rows that are further from the overlap than its largest shift. */
     static const double MAX_LAGS_IN_MARGIN = 4;
-    Measurement *measurement = context;
     double waiting = threshold_of_waiting(measurement, pair),
            threshold = fmax(pair->options.threshold, measurement->worst.high);
     if (waiting <= measurement->worst.high)
@@ -80,6 +80,31 @@ static void measure_pair(void *context, const PolylinePair *pair)
             fmin(bounds.low, waiting), fmin(bounds.high, waiting),
             span_clip(span_widened(pair->overlap, max_lag_at(measurement, threshold)),
                       bounds.hardest)};
+}
+
+static void measure_pair(void *context, const PolylinePair *pair)
+{
+    Measurement *measurement = context;
+    const StateLevels *levels = measurement->rows->state_levels;
+    size_t signals = pair->options.signal_count;
+    PolylinePair own = *pair;
+    double *values = NULL;
+    for (size_t k = 0; k < signals; k++) {
+        if (!state_levels_holds_states(levels, pair->first_signal + k))
+            continue;
+        size_t counts[2] = {pair->traces[0].count * signals, pair->traces[1].count * signals};
+        if (!values) {
+            values = allocate(counts[0] + counts[1], sizeof *values);
+            own.traces[0].values =
+                memcpy(values, pair->traces[0].values, counts[0] * sizeof *values);
+            own.traces[1].values =
+                memcpy(values + counts[0], pair->traces[1].values, counts[1] * sizeof *values);
+        }
+        state_levels_renumber(levels, pair->first_signal + k, values + k,
+                              (counts[0] + counts[1]) / signals, signals);
+    }
+    measure_polylines(measurement, &own);
+    free(values);
 }
 
 static Measurement measurement_of(const RunRows *rows, const SkoroThresholdSearch *search)

@@ -174,6 +174,21 @@ double state_levels_value(const StateLevels *levels, size_t signal, double level
     return is_level ? table->items[(size_t)index].value : NAN;
 }
 
+void state_levels_renumber(const StateLevels *levels, size_t signal, double *values, size_t count,
+                           size_t stride)
+{
+    uint16_t numbers[MAX_STATE_LEVELS + 1] = {0}, used = 0;
+    double step = state_levels_step(levels, signal);
+    for (double *level = values; level < values + count * stride; level += stride) {
+        double index = rint(*level / step);
+        if (!(index >= 1 && index <= MAX_STATE_LEVELS))
+            continue;
+        uint16_t *number = &numbers[(size_t)index];
+        *number = *number ? *number : ++used;
+        *level = *number * step;
+    }
+}
+
 static Excerpt name_of(double value)
 {
     Excerpt name = {""};

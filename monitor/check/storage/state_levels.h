@@ -50,6 +50,12 @@ double state_levels_value(const StateLevels *levels, size_t signal, double level
 /* The same as text for a message, with a state in quotes. Empty if nothing has this level. */
 Excerpt state_levels_name(const StateLevels *levels, size_t signal, double level);
 
+/* Gives new levels to `count` of the signal's values, which lie `stride` apart, in the order in
+ * which they first occur. A distance between them then does not depend on which states came
+ * earlier. */
+void state_levels_renumber(const StateLevels *levels, size_t signal, double *values, size_t count,
+                           size_t stride);
+
 /* The signal's levels are this times 1, 2, 3 and so on. */
 double state_levels_step(const StateLevels *levels, size_t signal);
 
