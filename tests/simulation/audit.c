@@ -208,6 +208,11 @@ void audit_run(Audit *audit, const RunReport *report)
         return;
     if (audit->pending.is_raised && report->pair > 0)
         judge_alarms(audit, run);
+    /* The report that comes when the streams pause is the one that users act on. */
+    REQUIRE(audit,
+            report->verdict != VERDICT_CONFORMS || !audit->rig->probes[run].is_planted ||
+                !is_whole(audit, run),
+            "run %zu was reported to conform with a gross error", run + 1);
     ReportedRun *reported = &audit->reported[run];
     reported->is_reported = true;
     reported->lost = report->incomplete_reasons->lost;

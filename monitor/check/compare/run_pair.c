@@ -17,6 +17,7 @@ struct RunPair {
     uint64_t work; /* of the matcher and the edges, when the budget was last charged */
     uint64_t edges_work;
     bool is_on_last_budget;
+    bool is_draining; /* no row waits for one that has not come */
 
     double suppressed_at;      /* where a failure of these polylines was last suppressed; or NaN */
     bool was_suppressed;       /* the last row's result */
@@ -338,6 +339,8 @@ static bool is_held(const RunPair *pair, SkoroSide side, double time)
     const PairProgress *progress = &pair->progress;
     /* Opposite excluded time, a row waits until it is known to be needed, so that the matcher can
      * forget all before it. */
+    if (pair->is_draining)
+        return false;
     if (faces_exclusion(progress, side) && !runs_first_row(progress->runs[!side]) &&
         time >= progress->reached[!side] - pair->max_lag)
         return true;
@@ -371,7 +374,8 @@ static bool may_end_polyline(const RunPair *pair, SkoroSide side, double blank)
     bool other_has_stopped =
         !pair_has_polyline(progress, !side) || (theirs && held_row_kind(theirs) != ROW_WHOLE);
     return !pair_has_polyline(progress, side) || pair_is_exhausted(progress, !side) ||
-           other > end + pair->max_lag || (other_has_stopped && other >= end);
+           other > end + pair->max_lag || (other_has_stopped && other >= end) ||
+           (pair->is_draining && !theirs);
 }
 
 /* The order in which the sides go: the time of the side's next row, -DBL_MAX for a row that is not
@@ -435,6 +439,13 @@ bool run_pair_advance(RunPair *pair)
     }
     return progress->runs[0]->has_ended && progress->runs[1]->has_ended &&
            !runs_first_row(progress->runs[0]) && !runs_first_row(progress->runs[1]);
+}
+
+void run_pair_drain(RunPair *pair)
+{
+    pair->is_draining = true;
+    run_pair_advance(pair);
+    pair->is_draining = false;
 }
 
 void run_pair_hold_reference(RunPair *pair, bool holds)

@@ -30,6 +30,9 @@ bool run_pair_try_push(RunPair *pair, SkoroSide side, double time, const double 
  * is left, and both runs have ended. */
 bool run_pair_advance(RunPair *pair);
 
+/* The same for streams that have paused: no row waits for the other side to go on. */
+void run_pair_drain(RunPair *pair);
+
 /* Sets `holds_reference`, which keeps the reference's rows in the shared backlog and out of the
  * matcher's own memory. */
 void run_pair_hold_reference(RunPair *pair, bool holds);

@@ -286,6 +286,9 @@ void run_scheduler_pause(RunScheduler *scheduler)
     if (!scheduler->progress->is_open || scheduler->progress->is_behind ||
         run_scheduler_is_paused(scheduler))
         return;
+    run_pair_drain(scheduler->pair);
+    if (scheduler->progress->is_behind)
+        return;
     resolve_losses(scheduler, true);
     run_verdicts_report_early(scheduler->verdicts);
 }
