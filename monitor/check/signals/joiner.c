@@ -17,6 +17,7 @@ typedef struct {
     double cut_from, cut_until; /* a gap that no line may cross; or NaN */
     Presence presence;
     Rhythm rhythm;
+    double overdue_at;     /* from then on, a held value waits for its next sample; or NaN */
     bool is_withheld;      /* the rhythm's last sample waits until its step is understood */
     double withheld_value; /* of that sample */
 } JoinerChannel;
@@ -124,6 +125,7 @@ void joiner_reset(Joiner *joiner)
         if (!isnan(channel->value))
             channel->presence.span.from = -INFINITY;
         channel->rhythm = RHYTHM_UNKNOWN;
+        channel->overdue_at = NAN;
         channel->is_withheld = false;
     }
     joiner->watermark = (Watermark){-INFINITY, -INFINITY};
@@ -221,8 +223,8 @@ static double watermark_of(const Joiner *joiner, const JoinerChannel *channel)
     /* A sample of the clock says nothing that a later one would not. */
     if (channel->traits.is_on_change || channel == joiner->channels + joiner->signals)
         return joiner->watermark.on_change;
-    return channel->is_withheld ? fmin(joiner->watermark.periodic, channel->rhythm.time)
-                                : joiner->watermark.periodic;
+    /* A value that is held into a dropout would be compared although it is stale. */
+    return fmin(joiner->watermark.periodic, channel->overdue_at);
 }
 
 /* What is known at the time of the earliest sample that waits. */
@@ -336,6 +338,14 @@ static bool push_break(Joiner *joiner, JoinerChannel *channel)
     return isnan(channel->newest) || push(joiner, channel, channel->newest, NAN);
 }
 
+/* A held value lasts until it is overdue, since those rows may have been emitted already. */
+static bool push_dropout(Joiner *joiner, JoinerChannel *channel)
+{
+    return channel->is_held && !isnan(channel->overdue_at)
+               ? push(joiner, channel, channel->overdue_at, NAN)
+               : push_break(joiner, channel);
+}
+
 /* Queues the sample that was withheld, if there is one, though no later sample has shown what its
  * step was. */
 static bool release_withheld(Joiner *joiner, JoinerChannel *channel)
@@ -345,7 +355,7 @@ static bool release_withheld(Joiner *joiner, JoinerChannel *channel)
     channel->is_withheld = false;
     report_dropout(joiner, channel, DROPOUT_POSSIBLE, channel->rhythm.long_step);
     channel->rhythm.long_step = RHYTHM_UNKNOWN.long_step;
-    return (joiner->setup.may_vary_step || push_break(joiner, channel)) &&
+    return (joiner->setup.may_vary_step || push_dropout(joiner, channel)) &&
            push(joiner, channel, channel->rhythm.time, channel->withheld_value);
 }
 
@@ -358,12 +368,13 @@ static bool add_periodic(Joiner *joiner, JoinerChannel *channel, double time, do
     if (has_dropout)
         report_dropout(joiner, channel, was_withheld ? DROPOUT_CERTAIN : DROPOUT_POSSIBLE, dropout);
     channel->is_withheld = is_watched && rhythm_is_interrupted(&channel->rhythm);
-    if (was_withheld && ((has_dropout && !push_break(joiner, channel)) ||
+    if (was_withheld && ((has_dropout && !push_dropout(joiner, channel)) ||
                          !push(joiner, channel, previous, channel->withheld_value)))
         return false;
     channel->withheld_value = value;
     if (channel->is_withheld)
         return true;
+    channel->overdue_at = is_watched ? rhythm_overdue_at(&channel->rhythm) : NAN;
     channel->presence.longest_step = fmax(channel->presence.longest_step, time - previous);
     return push(joiner, channel, time, value);
 }
@@ -372,7 +383,7 @@ static bool add_periodic(Joiner *joiner, JoinerChannel *channel, double time, do
 static bool suspend_rhythm(Joiner *joiner, JoinerChannel *channel)
 {
     bool has_room = release_withheld(joiner, channel);
-    channel->rhythm.time = NAN;
+    channel->rhythm.time = channel->overdue_at = NAN;
     channel->rhythm.long_step = RHYTHM_UNKNOWN.long_step;
     return has_room;
 }
@@ -424,6 +435,8 @@ static void stop_passing(Joiner *joiner)
         channel->value = joiner->row[k];
         channel->is_valid = joiner->is_passing_valid;
         channel->rhythm = joiner->passing_rhythm;
+        channel->overdue_at =
+            channel->traits.is_derived ? NAN : rhythm_overdue_at(&channel->rhythm);
         channel->interval = channel->rhythm.period;
         channel->presence.longest_step = fmax(channel->presence.longest_step, channel->interval);
     }
@@ -560,6 +573,7 @@ void joiner_drain(Joiner *joiner, Presence *presence)
     stop_passing(joiner);
     for (JoinerChannel *channel = channels; channel < end; channel++) {
         release_withheld(joiner, channel);
+        channel->overdue_at = NAN;
         last = fmax(last, channel->newest);
     }
     joiner_set_watermark(joiner, (Watermark){last_known_time(joiner), INFINITY});

@@ -41,6 +41,12 @@ static inline bool rhythm_is_interrupted(const Rhythm *rhythm)
     return rhythm->long_step.until == rhythm->time && rhythm->steady == STEADY_STEPS;
 }
 
+/* The time from which the next sample would not keep a steady period, or NaN if there is none. */
+static inline double rhythm_overdue_at(const Rhythm *rhythm)
+{
+    return rhythm->steady == STEADY_STEPS ? rhythm->time + 2 * rhythm->period : NAN;
+}
+
 /* The quick case of rhythm_take, for a sample that keeps a steady period. Returns false, with
  * nothing changed, for any other sample. No long step may be pending. */
 static inline bool rhythm_keep(Rhythm *rhythm, double time)
