@@ -3,31 +3,50 @@
 #include "support/testing.h"
 
 enum { A, B, SIGNALS };
-enum { MAX_ROWS = 16, LIMIT = 4 };
+enum { MAX_ROWS = 32, LIMIT = 4 };
 
 typedef struct {
-    double time, a, b; /* both values are NaN for a blank */
+    double time, a, b; /* a signal that has no value is NaN */
 } Row;
 
 typedef struct {
     Row items[MAX_ROWS];
     size_t count;
+    Dropout dropout; /* the last that was reported */
+    size_t dropout_count;
 } Rows;
 
-static void record_row(void *context, double time, const double *values)
+static void record_row(void *context, double time, const double *values, RowKind kind)
 {
+    static const RowKind KINDS[] = {ROW_WHOLE, ROW_PARTIAL, ROW_BLANK};
     Rows *rows = context;
     assert_true(rows->count < MAX_ROWS);
-    rows->items[rows->count++] = values ? (Row){time, values[A], values[B]} : (Row){time, NAN, NAN};
+    assert_int_equal(kind, KINDS[(isnan(values[A]) != 0) + (isnan(values[B]) != 0)]);
+    rows->items[rows->count++] = (Row){time, values[A], values[B]};
+}
+
+static void record_dropout(void *context, const Dropout *dropout)
+{
+    Rows *rows = context;
+    rows->dropout = *dropout;
+    rows->dropout_count++;
+}
+
+static Joiner *create_with(Rows *rows, JoinedSignal b, const Validity *validity)
+{
+    return joiner_create(&(JoinerSetup){.signals = SIGNALS,
+                                        .traits = (JoinedSignal[]){{0}, b},
+                                        .limit = LIMIT,
+                                        .validity = validity,
+                                        .dropout_limits = {.max_gap = NAN},
+                                        .emit = record_row,
+                                        .report_dropout = record_dropout,
+                                        .context = rows});
 }
 
 static Joiner *create(Rows *rows, bool is_b_on_change)
 {
-    return joiner_create(&(JoinerSetup){.signals = SIGNALS,
-                                        .on_change = (bool[]){false, is_b_on_change},
-                                        .limit = LIMIT,
-                                        .emit = record_row,
-                                        .context = rows});
+    return create_with(rows, (JoinedSignal){.is_on_change = is_b_on_change}, NULL);
 }
 
 /* A point with one signal. It promises nothing about the points that follow. */
@@ -80,7 +99,10 @@ TEST(a_row_waits_for_the_slower_signal_and_interpolates_it)
     assert_int_equal(rows.count, 1);
     add(joiner, B, 4, 140);
     assert_rows(&rows, (Row[]){{0, 0, 100}, {1, 7, 110}, {4, 8, 140}}, 3);
-    assert_near(joiner_stats(joiner).longest_interval, 4, 0);
+    Presence presence[SIGNALS];
+    joiner_drain(joiner, presence);
+    assert_near(presence[A].longest_step, 3, 0);
+    assert_near(presence[B].longest_step, 4, 0);
     joiner_destroy(joiner);
 }
 
@@ -104,13 +126,13 @@ TEST(the_order_in_which_the_signals_arrive_leaves_no_trace)
     }
 }
 
-TEST(a_row_before_the_first_sample_of_a_signal_is_blank)
+TEST(a_row_before_the_first_sample_of_a_signal_lacks_it)
 {
     Rows rows = {0};
     Joiner *joiner = create(&rows, false);
     add(joiner, A, 0, 1);
     add_both(joiner, 1, 2, 3);
-    assert_rows(&rows, (Row[]){{0, NAN, NAN}, {1, 2, 3}}, 2);
+    assert_rows(&rows, (Row[]){{0, 1, NAN}, {1, 2, 3}}, 2);
     joiner_destroy(joiner);
 }
 
@@ -123,8 +145,7 @@ TEST(a_nan_leaves_its_signal_unknown_from_the_sample_before_to_the_one_after)
     add_both(joiner, 2, 2, NAN);
     add(joiner, A, 3, 3);
     add_both(joiner, 4, 4, 4);
-    assert_rows(&rows, (Row[]){{0, 0, 0}, {1, NAN, NAN}, {2, NAN, NAN}, {3, NAN, NAN}, {4, 4, 4}},
-                5);
+    assert_rows(&rows, (Row[]){{0, 0, 0}, {1, 1, NAN}, {2, 2, NAN}, {3, 3, NAN}, {4, 4, 4}}, 5);
     joiner_destroy(joiner);
 }
 
@@ -136,8 +157,8 @@ TEST(a_signal_is_not_interpolated_across_its_gap)
     add(joiner, A, 1, 1);
     joiner_cut(joiner, B, 0, 2);
     add_both(joiner, 2, 2, 2);
-    /* The first blank ends the line from the row at 0. */
-    assert_rows(&rows, (Row[]){{0, 0, 0}, {0, NAN, NAN}, {1, NAN, NAN}, {2, 2, 2}}, 4);
+    /* The first partial row ends b's line from the row at 0. */
+    assert_rows(&rows, (Row[]){{0, 0, 0}, {0, 0, NAN}, {1, 1, NAN}, {2, 2, 2}}, 4);
     joiner_destroy(joiner);
 }
 
@@ -162,7 +183,8 @@ TEST(only_a_signal_sent_on_change_keeps_its_value_for_the_next_run)
         Rows rows = {0};
         Joiner *joiner = create(&rows, is_on_change);
         add_both(joiner, 7, 1, 5);
-        joiner_flush(joiner);
+        joiner_drain(joiner, NULL);
+        joiner_reset(joiner);
         rows.count = 0;
         add(joiner, A, 0, 2);
         add_both(joiner, 1, 3, 5);
@@ -172,7 +194,7 @@ TEST(only_a_signal_sent_on_change_keeps_its_value_for_the_next_run)
     }
 }
 
-TEST(rows_that_wait_for_a_missing_signal_become_blanks_when_the_wait_is_ended)
+TEST(rows_that_wait_for_a_missing_signal_go_without_it_when_the_wait_is_ended)
 {
     Rows rows = {0};
     Joiner *joiner = create(&rows, false);
@@ -180,9 +202,69 @@ TEST(rows_that_wait_for_a_missing_signal_become_blanks_when_the_wait_is_ended)
     add(joiner, A, 1, 2);
     assert_int_equal(rows.count, 0);
     joiner_stop_waiting(joiner, B, 1);
-    assert_rows(&rows, (Row[]){{0, NAN, NAN}, {1, NAN, NAN}}, 2);
-    assert_near(joiner_value_in_blank(joiner, A), 2, 0);
-    assert_int_equal(joiner_stats(joiner).shortest_signal, B);
+    assert_rows(&rows, (Row[]){{0, 1, NAN}, {1, 2, NAN}}, 2);
+    joiner_destroy(joiner);
+}
+
+TEST(draining_emits_the_samples_after_the_last_of_a_slower_signal)
+{
+    Rows rows = {0};
+    Joiner *joiner = create(&rows, false);
+    add_both(joiner, 0, 1, 5);
+    add(joiner, A, 1, 2);
+    add(joiner, A, 2, 3);
+    Presence presence[SIGNALS];
+    joiner_drain(joiner, presence);
+    assert_rows(&rows, (Row[]){{0, 1, 5}, {0, 1, NAN}, {1, 2, NAN}, {2, 3, NAN}}, 4);
+    assert_near(presence[A].span.until, 2, 0);
+    assert_near(presence[B].span.until, 0, 0);
+    joiner_destroy(joiner);
+}
+
+TEST(a_discrete_signal_keeps_its_value_until_its_next_sample)
+{
+    Rows rows = {0};
+    Joiner *joiner = create_with(&rows, (JoinedSignal){.is_discrete = true}, NULL);
+    add_both(joiner, 0, 0, 1);
+    add(joiner, A, 1, 1);
+    add_both(joiner, 2, 2, 3);
+    assert_rows(&rows, (Row[]){{0, 0, 1}, {1, 1, 1}, {2, 2, 3}}, 3);
+    joiner_destroy(joiner);
+}
+
+TEST(no_line_carries_an_invalid_sample_into_valid_time)
+{
+    Validity validity = {.has_condition = true, .invalid.spans.limit = LIMIT};
+    validity_begin(&validity);
+    for (int time = 0; time <= 6; time++)
+        validity_add(&validity, time, time != 3);
+    Rows rows = {0};
+    Joiner *joiner = create_with(&rows, (JoinedSignal){0}, &validity);
+    add_both(joiner, 0, 0, 0);
+    add(joiner, A, 1, 1);
+    add_both(joiner, 3, 3, 999);
+    add(joiner, A, 5, 5);
+    add_both(joiner, 6, 6, 0);
+    assert_rows(&rows, (Row[]){{0, 0, 0}, {1, 1, NAN}, {3, 3, 999}, {5, 5, NAN}, {6, 6, 0}}, 5);
+    joiner_destroy(joiner);
+    validity_free(&validity);
+}
+
+TEST(no_line_is_drawn_across_a_dropout)
+{
+    Rows rows = {0};
+    Joiner *joiner = create(&rows, false);
+    for (int time = 0; time <= 12; time++)
+        add_both(joiner, time, 1, 2);
+    rows.count = 0;
+    add_both(joiner, 40, 3, 4);
+    /* Only the next sample tells a dropout from a slower rate. */
+    assert_int_equal(rows.count, 0);
+    add_both(joiner, 41, 5, 6);
+    assert_rows(&rows, (Row[]){{12, NAN, NAN}, {40, 3, 4}, {41, 5, 6}}, 3);
+    assert_int_equal(rows.dropout_count, SIGNALS);
+    assert_int_equal(rows.dropout.kind, DROPOUT_CERTAIN);
+    assert_true(rows.dropout.span.from == 12 && rows.dropout.span.until == 40);
     joiner_destroy(joiner);
 }
 
@@ -210,12 +292,16 @@ int main(void)
         cmocka_unit_test(a_point_with_every_signal_is_a_row_at_once),
         cmocka_unit_test(a_row_waits_for_the_slower_signal_and_interpolates_it),
         cmocka_unit_test(the_order_in_which_the_signals_arrive_leaves_no_trace),
-        cmocka_unit_test(a_row_before_the_first_sample_of_a_signal_is_blank),
+        cmocka_unit_test(a_row_before_the_first_sample_of_a_signal_lacks_it),
         cmocka_unit_test(a_nan_leaves_its_signal_unknown_from_the_sample_before_to_the_one_after),
         cmocka_unit_test(a_signal_is_not_interpolated_across_its_gap),
         cmocka_unit_test(a_signal_sent_on_change_holds_until_the_watermark_and_changes_by_a_jump),
         cmocka_unit_test(only_a_signal_sent_on_change_keeps_its_value_for_the_next_run),
-        cmocka_unit_test(rows_that_wait_for_a_missing_signal_become_blanks_when_the_wait_is_ended),
+        cmocka_unit_test(rows_that_wait_for_a_missing_signal_go_without_it_when_the_wait_is_ended),
+        cmocka_unit_test(draining_emits_the_samples_after_the_last_of_a_slower_signal),
+        cmocka_unit_test(a_discrete_signal_keeps_its_value_until_its_next_sample),
+        cmocka_unit_test(no_line_carries_an_invalid_sample_into_valid_time),
+        cmocka_unit_test(no_line_is_drawn_across_a_dropout),
         cmocka_unit_test(samples_beyond_the_limit_are_dropped_and_leave_a_blank),
         cmocka_unit_test(an_angle_is_interpolated_the_short_way_round),
     };

@@ -82,14 +82,14 @@ TEST(runs_whose_ends_lie_within_the_time_tolerance_are_compared_in_full)
     }
 }
 
-TEST(the_time_that_the_reference_has_not_reached_is_pending)
+TEST(the_time_that_could_still_fail_or_that_the_reference_has_not_reached_is_pending)
 {
     CheckFixture fixture;
     fixture_init(&fixture);
     begin_runs(&fixture);
     fixture_send(&fixture, SKORO_SYSTEM, 0, 30, 0);
     fixture_send(&fixture, SKORO_REFERENCE, 0, 10, 0);
-    assert_coverage(&fixture, (Coverage){.compared = 10, .pending = 20});
+    assert_coverage(&fixture, (Coverage){.compared = 10 - MAX_LAG, .pending = 20 + MAX_LAG});
     fixture_free(&fixture);
 }
 
@@ -199,7 +199,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(runs_whose_ends_lie_within_the_time_tolerance_are_compared_in_full),
-        cmocka_unit_test(the_time_that_the_reference_has_not_reached_is_pending),
+        cmocka_unit_test(
+            the_time_that_could_still_fail_or_that_the_reference_has_not_reached_is_pending),
         cmocka_unit_test(the_time_outside_from_and_until_is_excluded),
         cmocka_unit_test(a_reference_that_starts_late_costs_one_more_time_tolerance),
         cmocka_unit_test(a_reference_that_ends_early_costs_one_more_time_tolerance),
