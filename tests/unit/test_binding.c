@@ -216,8 +216,7 @@ TEST(an_optional_model_input_does_not_make_a_stream_of_changes_periodic)
         fixture_open(&fixture, ONLY_CHANGES);
         const ModelInput *input = add_model_input(&fixture, "load", false);
         assert_true(bind_side(&fixture, SKORO_SYSTEM, kind));
-        assert_int_equal(fixture.binding.on_change[input->derivation.inputs[0].column],
-                         kind == LIKE_A_STREAM);
+        assert_true(fixture.binding.on_change[input->derivation.inputs[0].column]);
         fixture_close(&fixture);
     }
 }
