@@ -61,6 +61,8 @@ static inline void fixture_configure(CheckFixture *fixture)
 static inline void fixture_start(CheckFixture *fixture)
 {
     fixture->inputs = check_inputs_of(&fixture->config, fixture->check_config, SKORO_REFERENCE);
+    for (size_t k = 0; k < fixture->inputs.count; k++)
+        fixture->inputs.items[k].inputs[0].column = k;
     fixture->check = check_create(&(CheckSetup){.config = fixture->check_config,
                                                 .inputs = {&fixture->inputs, &fixture->inputs},
                                                 .streams = fixture->config.streams,
