@@ -1,6 +1,6 @@
-/* Several simulated rigs in one fleet. The simulation itself audits one rig in depth. These
- * properties cover what it leaves out: rigs side by side, signals that hold states, the snapshots
- * of incidents, and replay marks. */
+/* Several simulated rigs in one fleet. The simulation audits each rig's alarms and verdicts. These
+ * properties cover what it leaves out: that rigs do not affect each other at all, a reference that
+ * they share, the snapshots of incidents, and replay marks. */
 #include "adapters/base/memory.h"
 #include "monitor/live/rigs/router.h"
 #include "simulation/digest.h"
@@ -18,12 +18,13 @@ typedef struct {
     Scenario scenario;
     Traffic traffic;
     Mishaps mishaps;
-} TrueRig;
+} FleetRig;
 
-/* The rigs have one config, and differ in their edges, faults, mishaps and starting times. */
+/* The rigs have one config, and differ in their edges, faults, mishaps, starting times and way of
+ * sending states. */
 typedef struct {
     uint64_t seed;
-    TrueRig rigs[MAX_RIGS];
+    FleetRig rigs[MAX_RIGS];
     size_t count;
     bool shares_reference; /* the first rig's reference serves all, so only the faults differ */
     double starts_at, stops_at;
@@ -33,8 +34,6 @@ typedef struct {
 typedef struct {
     Digest digest;
     int64_t seq;
-    bool is_reported[MAX_TRUE_RUNS];
-    Verdict verdicts[MAX_TRUE_RUNS];
     size_t incidents, reproduced;
 
     ReplayMark mark;     /* the latest; a new one is taken whenever the check has passed it */
@@ -42,16 +41,15 @@ typedef struct {
     size_t marks_passed_early, marks_overdue;
 } Observed;
 
-static void draw_rig(TrueFleet *fleet, TrueRig *rig, const Scenario *common, Random *random)
+static void draw_rig(TrueFleet *fleet, FleetRig *rig, const Scenario *common, Random *random)
 {
     rig->scenario = *common;
-    if (!fleet->shares_reference)
+    if (!fleet->shares_reference) {
+        rig->scenario.has_states =
+            common->has_changes && (common->declares_states || random_chance(random, 0.5));
         scenario_redraw_edges(&rig->scenario, random);
+    }
     scenario_redraw_faults(&rig->scenario, random);
-    /* Rigs may differ in sending names or numbers only if the config declares the states. Otherwise
-     * the decoder, which all rigs share, expects of every rig what the first one sent. */
-    if (common->declares_states)
-        rig->scenario.has_states = random_chance(random, 0.7);
     traffic_send(&rig->traffic, &rig->scenario, random);
     if (!fleet->shares_reference)
         mishaps_draw(&rig->mishaps, &rig->traffic, &rig->scenario, random);
@@ -67,15 +65,8 @@ static void draw_rig(TrueFleet *fleet, TrueRig *rig, const Scenario *common, Ran
 static TrueFleet *true_fleet_draw(uint64_t seed)
 {
     Random random = {seed};
-    /* Every other fleet has states. They need a signal that is sent on change. */
-    bool has_states = seed % 2 == 0;
     Scenario common;
-    do
-        scenario_draw(&common, &random);
-    while (has_states && !common.has_changes);
-    common.has_states = has_states;
-    common.declares_states = has_states && random_chance(&random, 0.5);
-
+    scenario_draw(&common, &random);
     TrueFleet *fleet = allocate(1, sizeof *fleet);
     fleet->seed = seed;
     fleet->count = 2 + random_below(&random, MAX_RIGS - 1);
@@ -84,9 +75,6 @@ static TrueFleet *true_fleet_draw(uint64_t seed)
     fleet->stops_at = -INFINITY;
     for (size_t k = 0; k < fleet->count; k++)
         draw_rig(fleet, &fleet->rigs[k], &common, &random);
-    /* A shared reference sends either names or numbers, and each system must send the same. */
-    for (size_t k = 0; fleet->shares_reference && k < fleet->count; k++)
-        fleet->rigs[k].scenario.has_states = has_states;
     return fleet;
 }
 
@@ -101,6 +89,7 @@ static void true_fleet_destroy(TrueFleet *fleet)
 typedef struct {
     const TrueFleet *truth;
     size_t first, last;
+    bool is_shared;     /* otherwise a single rig gets the shared reference under its own name */
     Observed *observed; /* for each rig of the true fleet */
     Config config;
     Fleet *fleet;
@@ -123,15 +112,7 @@ static int64_t take_alarm(void *watch, const AlarmEvent *event)
 
 static void take_report(void *watch, const Check *check, const RunReport *report)
 {
-    Observed *observed = observed_of(watch, check_setup(check)->rig);
-    digest_add_run(&observed->digest, report);
-    int64_t number = 0;
-    assert_true(run_label_integer(&report->run, &number));
-    assert_in_range(number, 1, MAX_TRUE_RUNS);
-    observed->is_reported[number - 1] = true;
-    /* A run may be reported in several parts. */
-    if (observed->verdicts[number - 1] != VERDICT_VIOLATES)
-        observed->verdicts[number - 1] = report->verdict;
+    digest_add_run(&observed_of(watch, check_setup(check)->rig)->digest, report);
 }
 
 /* Decides the snapshot afresh, by the paper's plain sweep. */
@@ -224,7 +205,7 @@ static void configure(Watch *watch)
     config->checks.items[0].horizon =
         fmax(20 * scenario->max_lag, 40 * scenario->longest_step) + scenario->intent.smooth;
     put_rig_in_topic(&config->streams[SKORO_SYSTEM]);
-    if (!watch->truth->shares_reference)
+    if (!watch->is_shared)
         put_rig_in_topic(&config->streams[SKORO_REFERENCE]);
     /* A rig that is not listed would miss what a shared reference sent before the rig appeared. */
     for (size_t k = watch->first; watch->truth->shares_reference && k <= watch->last; k++)
@@ -248,16 +229,16 @@ static size_t next_sender(const Watch *watch, double now)
 
 static void deliver_next(Watch *watch, size_t index)
 {
-    const TrueRig *rig = &watch->truth->rigs[index];
+    const FleetRig *rig = &watch->truth->rigs[index];
     const Packet *packet = &rig->traffic.packets[watch->delivered[index]++];
-    bool is_shared = watch->truth->shares_reference && packet->side == SKORO_REFERENCE;
-    if (is_shared ? index != 0 : index < watch->first || index > watch->last)
+    bool is_common = watch->truth->shares_reference && packet->side == SKORO_REFERENCE;
+    if (is_common ? index != 0 : index < watch->first || index > watch->last)
         return;
     packet_write(packet, &rig->scenario, &watch->config.streams[packet->side].encoding,
                  &watch->name, &watch->payload);
     buffer_clear(&watch->topic);
-    if (!is_shared)
-        buffer_print(&watch->topic, "%s/", RIG_NAMES[index]);
+    if (!is_common || !watch->is_shared)
+        buffer_print(&watch->topic, "%s/", RIG_NAMES[is_common ? watch->first : index]);
     buffer_add_text(&watch->topic, buffer_text(&watch->name));
     router_take(watch->router, packet->side,
                 &(Message){{watch->topic.data, watch->topic.size},
@@ -283,7 +264,8 @@ static void tick(Watch *watch, double now)
 /* Runs one monitor on the rigs from `first` to `last`, and fills in their entries of `observed`. */
 static void watch_rigs(const TrueFleet *truth, size_t first, size_t last, Observed *observed)
 {
-    Watch watch = {truth, first, last, .observed = observed};
+    Watch watch = {truth, first, last, truth->shares_reference && first < last,
+                   .observed = observed};
     Problem problem;
     configure(&watch);
     watch.fleet = fleet_create(&watch.config, -1, &problem);
@@ -330,7 +312,7 @@ static int destroy_fleets(void **state)
     return 0;
 }
 
-TEST(each_rig_of_a_fleet_reports_what_it_would_report_alone)
+TEST(each_rig_of_a_fleet_reports_what_it_would_alone_with_a_reference_of_its_own)
 {
     for (size_t k = 0; k < SEEDS; k++) {
         Observed alone[MAX_RIGS] = {0};
@@ -342,71 +324,6 @@ TEST(each_rig_of_a_fleet_reports_what_it_would_report_alone)
                             alone[rig].digest.messages == together[k][rig].digest.messages);
         }
     }
-}
-
-static bool is_intact(const TrueRig *rig, size_t run)
-{
-    const TrueRun *truth = &rig->scenario.runs[run];
-    return truth->system_length == truth->length &&
-           !mishaps_touch(&rig->mishaps, run, (Span){-INFINITY, INFINITY});
-}
-
-static bool is_state_signal(const Scenario *scenario, size_t signal)
-{
-    return scenario->has_states && scenario_is_on_change(scenario, signal);
-}
-
-TEST(a_wrong_value_or_state_violates)
-{
-    size_t wrong_states = 0;
-    for (size_t k = 0; k < SEEDS; k++) {
-        for (size_t index = 0; index < fleets[k]->count; index++) {
-            const TrueRig *rig = &fleets[k]->rigs[index];
-            for (size_t run = 0; run < rig->scenario.run_count; run++) {
-                const Fault *fault = &rig->scenario.runs[run].fault;
-                if (!fault->is_planted || !is_intact(rig, run))
-                    continue;
-                assert_for_seed(fleets[k]->seed,
-                                together[k][index].verdicts[run] == VERDICT_VIOLATES);
-                wrong_states += is_state_signal(&rig->scenario, fault->signal);
-            }
-        }
-    }
-    assert_true(wrong_states > SEEDS / 4);
-}
-
-/* Whether the system changes its state more than a step later than the reference does. */
-static bool has_late_state(const Scenario *scenario, const TrueRun *run)
-{
-    double level = 0;
-    for (const Edge *edge = run->edges; edge < run->edges + run->edge_count; edge++) {
-        if (is_state_signal(scenario, edge->signal) && edge->level != level)
-            return scenario->lag > scenario->longest_step;
-    }
-    return false;
-}
-
-TEST(a_state_that_is_late_within_the_time_tolerance_conforms)
-{
-    size_t late_states = 0;
-    for (size_t k = 0; k < SEEDS; k++) {
-        for (size_t index = 0; index < fleets[k]->count; index++) {
-            const TrueRig *rig = &fleets[k]->rigs[index];
-            const Observed *observed = &together[k][index];
-            for (size_t run = 0; run < rig->scenario.run_count; run++) {
-                if (rig->scenario.runs[run].fault.is_planted)
-                    continue;
-                assert_for_seed(fleets[k]->seed, observed->verdicts[run] != VERDICT_VIOLATES);
-                /* A condition may leave too little of a run for a verdict. */
-                if (!is_intact(rig, run) || rig->scenario.intent.has_condition)
-                    continue;
-                assert_for_seed(fleets[k]->seed, observed->is_reported[run] &&
-                                                     observed->verdicts[run] == VERDICT_CONFORMS);
-                late_states += has_late_state(&rig->scenario, &rig->scenario.runs[run]);
-            }
-        }
-    }
-    assert_true(late_states > SEEDS / 20);
 }
 
 /* This leaves out the rigs with mishaps, for which it does not always hold. Just after missing
@@ -443,9 +360,8 @@ TEST(a_replay_mark_is_passed_one_horizon_later)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(each_rig_of_a_fleet_reports_what_it_would_report_alone),
-        cmocka_unit_test(a_wrong_value_or_state_violates),
-        cmocka_unit_test(a_state_that_is_late_within_the_time_tolerance_conforms),
+        cmocka_unit_test(
+            each_rig_of_a_fleet_reports_what_it_would_alone_with_a_reference_of_its_own),
         cmocka_unit_test(the_snapshot_of_an_incident_reproduces_its_violation),
         cmocka_unit_test(a_replay_mark_is_passed_one_horizon_later),
     };
