@@ -30,7 +30,7 @@ struct Joiner {
     double *row, *transition; /* `transition` leads from the last row's states to this row's */
     Watermark watermark;
     double emitted;    /* the time of the last row, or NaN */
-    bool has_line;     /* the last row was whole */
+    bool has_line;     /* some signal goes on from the last row */
     bool was_complete; /* the last point had every signal */
 
     /* While points pass straight through, the channels are not updated. `row`, `emitted` and these
@@ -96,6 +96,13 @@ static bool is_validity_known(const Joiner *joiner, double time)
 static bool is_lead_in(const Joiner *joiner, double time)
 {
     return joiner->setup.validity && time <= joiner->setup.validity->lead_in_until;
+}
+
+/* Changes from before a trigger all move to the run's first time, where only the last one holds. */
+static bool may_be_replaced(const Joiner *joiner, const JoinerChannel *channel, double time)
+{
+    return channel->traits.is_on_change && channel->waiting.count > 0 && channel->newest == time &&
+           (isnan(joiner->emitted) || is_lead_in(joiner, joiner->emitted));
 }
 
 static double next_time(const JoinerChannel *channel)
@@ -211,11 +218,11 @@ static void emit_row(Joiner *joiner, double time)
         memcpy(joiner->transition, joiner->row, joiner->signals * sizeof *joiner->row);
     }
     joiner->emitted = time;
-    joiner->has_line = lacking == 0 && !is_lead_in(joiner, time);
-    joiner->setup.emit(joiner->setup.context, time, joiner->row,
-                       lacking == 0                                ? ROW_WHOLE
-                       : lacking < joiner->signals && !lacks_clock ? ROW_PARTIAL
-                                                                   : ROW_BLANK);
+    RowKind kind = lacking == 0                                ? ROW_WHOLE
+                   : lacking < joiner->signals && !lacks_clock ? ROW_PARTIAL
+                                                               : ROW_BLANK;
+    joiner->has_line = kind != ROW_BLANK && !is_lead_in(joiner, time);
+    joiner->setup.emit(joiner->setup.context, time, joiner->row, kind);
 }
 
 static double watermark_of(const Joiner *joiner, const JoinerChannel *channel)
@@ -246,6 +253,7 @@ static Lookahead look_ahead(const Joiner *joiner)
     for (const JoinerChannel *channel = channels; channel < end; channel++) {
         bool is_waiting = channel->waiting.count > 0;
         if (channel->is_held) {
+            is_waiting = is_waiting && !may_be_replaced(joiner, channel, next.time);
             next.held_known &= is_waiting || next.time <= watermark_of(joiner, channel);
             next.held_final &= is_waiting || next.time < watermark_of(joiner, channel);
         } else {
@@ -316,6 +324,10 @@ static void report_dropout(const Joiner *joiner, const JoinerChannel *channel, D
 
 static bool push(Joiner *joiner, JoinerChannel *channel, double time, double value)
 {
+    if (time <= channel->newest && may_be_replaced(joiner, channel, channel->newest)) {
+        row_queue_at(&channel->waiting, channel->waiting.count - 1)[VALUE] = value;
+        return true;
+    }
     double *sample = row_queue_push(&channel->waiting);
     if (!sample)
         return false;
