@@ -405,6 +405,15 @@ static void judge_damage(Audit *audit, size_t run)
                 "an unusable value hid the fault in run %zu", run + 1);
 }
 
+/* A system that aborts by just as much as its trigger came later has a capture of equal length. */
+static bool is_cut_short(const Scenario *scenario, const TrueRun *run)
+{
+    double allowed = scenario->max_lag + 2 * scenario->longest_step,
+           later = run->leads[SKORO_SYSTEM] - run->leads[SKORO_REFERENCE];
+    return run->system_length < fmin(run->length, scenario->bounds.until) - allowed &&
+           !(later > 0 && fabs(run->length - run->system_length - later) <= allowed);
+}
+
 static void conclude_run(Audit *audit, size_t run)
 {
     const Scenario *scenario = audit->scenario;
@@ -421,9 +430,6 @@ static void conclude_run(Audit *audit, size_t run)
     judge_damage(audit, run);
     if (audit->rig->probes[run].is_planted || is_smoothed_away(scenario, run))
         return;
-    bool is_short = !truth->is_equal_capture &&
-                    truth->system_length < fmin(truth->length, scenario->bounds.until) -
-                                               scenario->max_lag - 2 * scenario->longest_step;
     if (truth->fault.is_planted && !reported->is_alarmed) {
         REQUIRE(audit, !is_whole(audit, run), "the fault in run %zu was missed", run + 1);
         require_fault_lost(audit, run);
@@ -434,7 +440,7 @@ static void conclude_run(Audit *audit, size_t run)
                is_wanted_after(scenario, run, 0)) {
         REQUIRE(audit, reported->verdict == VERDICT_CONFORMS, "the good run %zu is %s", run + 1,
                 VERDICT_NAMES[reported->verdict]);
-    } else if (is_short &&
+    } else if (is_cut_short(scenario, truth) &&
                is_wanted_after(scenario, run, truth->system_length + scenario->max_lag) &&
                !mishaps_touch(audit->mishaps, run,
                               (Span){truth->length - scenario->longest_step, INFINITY})) {

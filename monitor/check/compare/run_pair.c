@@ -215,7 +215,7 @@ static void take_row_aside(RunPair *pair, SkoroSide side, double time, const dou
         fmax(progress->known[side], kind == ROW_UNWANTED ? time - 1.01 * pair->max_lag : time);
     if (kind != ROW_UNWANTED && pair_edges_add(pair->edges, side, time, values, kind))
         pair->review_at = -INFINITY;
-    if (kind != ROW_UNWANTED && kind != ROW_WHOLE)
+    if (kind != ROW_UNWANTED)
         pair_history_add(pair->history, side, time, values, kind);
     review_if_due(pair);
 }

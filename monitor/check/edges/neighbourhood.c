@@ -35,7 +35,7 @@ static void rebuild(Neighbourhood *neighbourhood, const RowLog *log, double time
 {
     for (size_t k = 0; k < log->rows.signals; k++)
         neighbourhood->signals[k] =
-            (NearbyValues){EMPTY_RANGE, EMPTY_RANGE, {INFINITY, -INFINITY}, false};
+            (NearbyValues){EMPTY_RANGE, EMPTY_RANGE, {INFINITY, -INFINITY}, NAN, false};
     neighbourhood->span.from = time - max_lag;
     neighbourhood->has_context = false;
     neighbourhood->end = log->dropped + row_log_covering(log, (Span){time - max_lag, time}).first;
@@ -59,10 +59,13 @@ static void include(Neighbourhood *neighbourhood, const RowLog logs[2], SkoroSid
             continue;
         ValueRange own = value_range_of(limits, k, values[k]);
         nearby->all = value_range_union(nearby->all, own);
-        if (is_excluded)
+        /* A wanted sample that is held beyond its own window must not excuse itself. */
+        if (is_excluded && (is_wanted || values[k] != nearby->last_wanted))
             nearby->excluded = value_range_union(nearby->excluded, own);
-        if (is_wanted)
+        if (is_wanted) {
             nearby->wanted = (Span){fmin(nearby->wanted.from, time), time};
+            nearby->last_wanted = values[k];
+        }
     }
 }
 

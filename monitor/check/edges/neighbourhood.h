@@ -17,6 +17,7 @@ typedef struct {
     ValueRange all;
     ValueRange excluded; /* its values at times that either side excludes */
     Span wanted;         /* from its first wanted value to its last; empty if it has none */
+    double last_wanted;  /* the value in the last wanted row, or NaN */
     bool lacks_value;    /* some row lacks its value */
 } NearbyValues;
 
