@@ -177,6 +177,19 @@ TEST(a_signal_sent_on_change_holds_until_the_watermark_and_changes_by_a_jump)
     joiner_destroy(joiner);
 }
 
+/* A trigger moves the changes before it to time 0, and the last of them may arrive after it. */
+TEST(the_first_row_has_only_the_last_change_at_its_time)
+{
+    Rows rows = {0};
+    Joiner *joiner = create(&rows, true);
+    add(joiner, B, 0, 5);
+    add(joiner, A, 0, 0);
+    add(joiner, B, 0, 9);
+    joiner_set_watermark(joiner, (Watermark){1, 1});
+    assert_rows(&rows, (Row[]){{0, 0, 9}}, 1);
+    joiner_destroy(joiner);
+}
+
 TEST(only_a_signal_sent_on_change_keeps_its_value_for_the_next_run)
 {
     for (int is_on_change = 0; is_on_change < 2; is_on_change++) {
@@ -296,6 +309,7 @@ int main(void)
         cmocka_unit_test(a_nan_leaves_its_signal_unknown_from_the_sample_before_to_the_one_after),
         cmocka_unit_test(a_signal_is_not_interpolated_across_its_gap),
         cmocka_unit_test(a_signal_sent_on_change_holds_until_the_watermark_and_changes_by_a_jump),
+        cmocka_unit_test(the_first_row_has_only_the_last_change_at_its_time),
         cmocka_unit_test(only_a_signal_sent_on_change_keeps_its_value_for_the_next_run),
         cmocka_unit_test(rows_that_wait_for_a_missing_signal_go_without_it_when_the_wait_is_ended),
         cmocka_unit_test(draining_emits_the_samples_after_the_last_of_a_slower_signal),
