@@ -132,10 +132,13 @@ def test_signals_that_one_file_lacks_are_named(model, record):
     )
 
 
-def test_a_signal_that_stops_in_both_files_is_incomplete(record):
-    file = record("a.csv", millis(0, 1000), fast=pulses, slow=lambda t: 0 if t < 0.5 else "")
-    assert "only from t=0 to t=0.499" in skoro("check", file, file, *LIMITS, status=1).stdout
-    skoro("check", file, file, *LIMITS, "--allow-partial", status=0)
+def test_a_signal_that_stops_is_incomplete_unless_it_does_so_in_both_files(record):
+    whole = record("a.csv", millis(0, 1000), fast=pulses, slow=lambda t: 0)
+    cut = record("b.csv", millis(0, 1000), fast=pulses, slow=lambda t: 0 if t < 0.5 else "")
+    for files in ((whole, cut), (cut, whole)):
+        assert "only from t=0 to t=0.499" in skoro("check", *files, *LIMITS, status=1).stdout
+        skoro("check", *files, *LIMITS, "--allow-partial", status=0)
+    skoro("check", cut, cut, *LIMITS, status=0)
 
 
 def test_a_nan_never_conforms(model, record):

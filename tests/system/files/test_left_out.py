@@ -90,13 +90,11 @@ def test_a_floor_under_a_percentage(pair):
     skoro(*command, "--floor", "0.005", status=1)
 
 
-def test_a_time_tolerance_as_long_as_the_run_is_incomplete(pair):
-    files = pair({"speed": pulses}, {"speed": pulses})
-    for lag, verdict in [("0.4", "conforms"), ("0.6", "incomplete"), ("20", "incomplete")]:
-        assert (
-            skoro_json("check", *files, "--tolerance", "0.5", "--time-tolerance", lag)["verdict"]
-            == verdict
-        )
+@pytest.mark.parametrize("lag", ["0.4", "0.6", "20"])
+def test_a_time_tolerance_as_long_as_the_run_does_not_excuse_a_dead_system(pair, lag):
+    for system, status in ((pulses, 0), (lambda t: 0, 1)):
+        files = pair({"speed": pulses}, {"speed": system})
+        skoro("check", *files, "--tolerance", "0.5", "--time-tolerance", lag, status=status)
 
 
 @pytest.mark.parametrize("is_there", [lambda t: t > 0.7, lambda t: t < 0.3], ids=["late", "early"])

@@ -357,5 +357,6 @@ def test_the_dashboard_lists_runs_and_coverage(rig, page):
     page.driver.get(running.url)
     page.shows("table.runs tbody tr:first-child", f"{HOSTILE}\t✕ violates")
     page.shows("table.runs tbody tr:last-child", "1\t✓ conforms\t0\t500 ms")
-    page.shows(".figures", "time compared\n1.5 s")
+    # The last run has not ended, so its newest time tolerance is pending.
+    page.shows(".figures", "time compared\n1.48 s")
     page.assert_clean()

@@ -35,9 +35,7 @@ def results(folder, samples, signals, reference=None, system=None, **check):
 def one_verdict(*arguments, **keys):
     live, on_files = results(*arguments, **keys)
     assert live[0] == on_files[0]
-    # The monitor measures a run in pieces, which is exact only for a distance near the threshold.
-    if set(live[0]) == {"conforms"}:
-        assert live[1] == pytest.approx(on_files[1], rel=0.03, abs=0.01)
+    assert live[1] == pytest.approx(on_files[1], rel=0.03, abs=0.01)
     return live[0]
 
 

@@ -216,7 +216,7 @@ def test_timestamps_by_arrival(rig):
     source, running = rig(both={"time": "arrival"}, check={"time_tolerance": "10s"})
     for topic in ("ref", "sut") * 3:
         source.send(topic, {"speed": 1})
-    status = running.settled(3, 3, state="ok")
+    status = running.settled(3, 3, state="waiting", active=[])
     assert status["t"] == pytest.approx(status["wall"], abs=30)
 
 

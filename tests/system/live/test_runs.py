@@ -243,8 +243,9 @@ def test_coverage_tells_what_became_of_each_second(rig):
     source.play(0, 401, topics=(None, "sut"))
     source.play(600, 1501, topics=(None, "sut"))
     coverage = running.settled(1001, 1302)["coverage"]
+    # The reference may go on, so its last time tolerance is pending too.
     assert coverage == pytest.approx(
-        {"excluded": 0.1, "compared": 0.7, "lost": 0.2, "pending": 0.5}
+        {"excluded": 0.1, "compared": 0.68, "lost": 0.2, "pending": 0.52}
     )
     assert running.metric('skoro_coverage_seconds{check="drive",part="lost"}') == pytest.approx(0.2)
 
