@@ -99,7 +99,8 @@ def test_an_unfed_input_is_reported_although_an_earlier_rig_feeds_it(modelled):
 
 @pytest.mark.parametrize("topic", ["{rig}", "{rig}/{signal}"])
 def test_each_rig_may_spell_an_input_in_its_own_way(modelled, topic):
-    source, running = modelled(system={"topic": topic})
+    # With a topic for each signal, the model waits half of `stale_after` for its unfed inputs.
+    source, running = modelled(system={"topic": topic, "stale_after": "6s"})
     rigs = {"a": {"U": 2}, "b": {"u": 2, "U": 9}, "c": {"_u": 2}}
     for k in range(100):
         for rig, inputs in rigs.items():
