@@ -58,18 +58,28 @@ static bool is_shortened_by_trigger(const VerdictInput *input, SkoroSide side, d
     return later > 0 && fabs(received_shorter - later) <= allowed && shorter <= shared_time(input);
 }
 
+/* By how much a side's ends may differ from the other's without an alarm. */
+static double allowance_of(const VerdictInput *input, SkoroSide side)
+{
+    return max_lag_of(input) + run_step_allowance(input->runs[side]);
+}
+
+bool run_ends_early(const VerdictInput *input, SkoroSide side)
+{
+    return wanted_of(input, !side).until - extent_of(input, side).until > max_lag_of(input) &&
+           !is_shortened_by_trigger(input, side, allowance_of(input, side)) &&
+           !(side == SKORO_SYSTEM && input->rules->reference_may_overshoot);
+}
+
 static void find_short_ends(IncompleteReasons *found, const VerdictInput *input, SkoroSide side)
 {
     Span own = extent_of(input, side), other = wanted_of(input, !side);
-    const Run *run = input->runs[side];
-    double max_lag = max_lag_of(input);
-    double allowed = max_lag + run_step_allowance(run);
+    double allowed = allowance_of(input, side);
     double late = own.from - other.from, early = other.until - own.until;
-    if (late > max_lag)
+    if (late > max_lag_of(input))
         add(found, INCOMPLETE_START, side, late > allowed, "%s starts %s late",
             input->rules->names[side], duration_rough_text(late).text);
-    if (early > max_lag && !is_shortened_by_trigger(input, side, allowed) &&
-        !(side == SKORO_SYSTEM && input->rules->reference_may_overshoot))
+    if (run_ends_early(input, side))
         add(found, INCOMPLETE_END, side, early > allowed, "%s ends %s early",
             input->rules->names[side], duration_rough_text(early).text);
 }

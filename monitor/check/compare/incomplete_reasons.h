@@ -52,4 +52,7 @@ void incomplete_reasons_find(IncompleteReasons *found, const VerdictInput *input
 /* Whether the runs start and end within a time tolerance of each other, and lost nothing. */
 bool runs_are_aligned(const VerdictInput *input);
 
+/* Whether the side ends so long before the other that the pair cannot conform. */
+bool run_ends_early(const VerdictInput *input, SkoroSide side);
+
 #endif

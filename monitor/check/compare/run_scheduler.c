@@ -286,7 +286,9 @@ void run_scheduler_pause(RunScheduler *scheduler)
     if (!scheduler->progress->is_open || scheduler->progress->is_behind ||
         run_scheduler_is_paused(scheduler))
         return;
-    run_pair_drain(scheduler->pair);
+    /* A side that has stopped short may go on, and then needs the other's rows that wait. */
+    if (!run_verdicts_has_short_side(scheduler->verdicts))
+        run_pair_drain(scheduler->pair);
     if (scheduler->progress->is_behind)
         return;
     resolve_losses(scheduler, true);

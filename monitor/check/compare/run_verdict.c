@@ -227,6 +227,13 @@ void run_verdicts_report_final(RunVerdicts *verdicts, bool is_stopping)
     verdicts->reported.points = 0;
 }
 
+bool run_verdicts_has_short_side(const RunVerdicts *verdicts)
+{
+    VerdictInput input = {verdicts->setup.config, verdicts->setup.rules,
+                          .runs = {runs_front(verdicts->runs, 0), runs_front(verdicts->runs, 1)}};
+    return run_ends_early(&input, SKORO_REFERENCE) || run_ends_early(&input, SKORO_SYSTEM);
+}
+
 void run_verdicts_report_early(RunVerdicts *verdicts)
 {
     VerdictInput input;

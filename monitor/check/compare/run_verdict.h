@@ -51,4 +51,7 @@ const uint64_t *run_verdicts_counts(const RunVerdicts *verdicts);
 
 void run_verdicts_serialize(RunVerdicts *verdicts, SavedState *saved);
 
+/* Whether a side of the open pair has ended early, as the runs stand. */
+bool run_verdicts_has_short_side(const RunVerdicts *verdicts);
+
 #endif
