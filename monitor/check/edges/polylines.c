@@ -152,6 +152,13 @@ bool polylines_visit_signals(const PolylineSearch *search, Span span)
     Walk walk = {
         search, alone, {.options = check_config_options(config)}, check_config_max_lag(config)};
     walk.pair.options.signal_count = 1;
+    /* A polyline that is cut off near a pinned end would be pinned at the cut. */
+    for (const RowLog *log = search->logs; log < search->logs + 2; log++) {
+        if (search->pins[0] && span.from <= wanted_end(log, false) + 2 * walk.pin_reach)
+            span.from = -INFINITY;
+        if (search->pins[1] && span.until >= wanted_end(log, true) - 2 * walk.pin_reach)
+            span.until = INFINITY;
+    }
     bool has_memory = true;
     for (size_t k = 0; has_memory && k < config->names.count; k++) {
         for (SkoroSide side = 0; side < 2; side++)
@@ -188,7 +195,6 @@ Span polylines_next_piece(const CheckConfig *config, const RowLog logs[2], doubl
 
 Span polylines_rows_of_piece(const CheckConfig *config, const RowLog logs[2], Span piece)
 {
-
     Span rows = {piece.from, piece.from};
     for (const RowLog *log = logs; log < logs + 2; log++) {
         size_t first = row_log_find(log, piece.from), end = row_log_find_after(log, piece.until);
@@ -196,7 +202,6 @@ Span polylines_rows_of_piece(const CheckConfig *config, const RowLog logs[2], Sp
             end--;
         if (end == first)
             continue;
-
         rows.until = fmax(rows.until, log->rows.times[end - 1]);
     }
     return span_widened(rows, polylines_margin(config));
