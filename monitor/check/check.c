@@ -369,10 +369,18 @@ ReplayMark check_replay_mark(const Check *check)
     return replay_mark_of(check->runs);
 }
 
+/* The current match will count towards clearing an alarm when it ends, so a successor needs it. */
+static bool is_recovering(const Check *check)
+{
+    return matcher_progress(check->matcher)->conforms &&
+           (matcher_alarm(check->matcher, TIER_ALARM).is_raised ||
+            matcher_alarm(check->matcher, TIER_WARNING).is_raised);
+}
+
 bool check_has_passed_mark(const Check *check, const ReplayMark *mark)
 {
     const CheckConfig *config = check->setup.config;
     return replay_mark_is_passed(mark, config, check->runs, check->progress) ||
-           (run_scheduler_is_paused(check->scheduler) &&
+           (run_scheduler_is_paused(check->scheduler) && !is_recovering(check) &&
             replay_mark_is_final(mark, config, check->progress));
 }

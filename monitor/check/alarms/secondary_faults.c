@@ -48,6 +48,15 @@ uint64_t secondary_faults_work(const SecondaryFaults *faults)
     return faults ? skoro_monitor_work(faults->monitor) : 0;
 }
 
+bool secondary_faults_is_ignored(const SecondaryFaults *faults, size_t signal)
+{
+    for (size_t k = 0; k < faults->ignored_count; k++) {
+        if (faults->ignored[k] == signal)
+            return true;
+    }
+    return false;
+}
+
 static void zero_ignored(const SecondaryFaults *faults, double *row)
 {
     for (size_t k = 0; k < faults->ignored_count; k++)

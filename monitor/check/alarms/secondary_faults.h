@@ -31,6 +31,8 @@ void secondary_faults_ignore_blamed(SecondaryFaults *faults, Blames *blames,
 void secondary_faults_ignore(SecondaryFaults *faults, size_t signal, const SkoroMonitor *history,
                              double from);
 
+bool secondary_faults_is_ignored(const SecondaryFaults *faults, size_t signal);
+
 /* Takes a row. Returns true, with the blame, if a signal fails. The caller must then have that
  * signal ignored. */
 bool secondary_faults_push(SecondaryFaults *faults, SkoroSide side, double time,

@@ -332,9 +332,22 @@ const SkoroMonitor *matcher_monitor(const Matcher *matcher)
     return matcher->tiers[TIER_ALARM].monitor;
 }
 
+/* Whether the replay has rebuilt a search that ignores just the failed signals. */
+static bool has_replayed_secondary_faults(const Matcher *matcher, const Names *failed)
+{
+    const Names *names = &matcher->setup.config->names;
+    bool is_same = failed && matcher->secondary_faults;
+    for (size_t k = 0; is_same && k < names->count; k++)
+        is_same = secondary_faults_is_ignored(matcher->secondary_faults, k) ==
+                  (names_find(failed, text_of(names->items[k])) != NO_NAME);
+    return is_same;
+}
+
 static void restore_secondary_faults(Matcher *matcher)
 {
     const Names *failed = distance_alarm_signals(matcher->tiers[TIER_ALARM].alarm);
+    if (has_replayed_secondary_faults(matcher, failed))
+        return;
     drop_secondary_faults(matcher);
     double from = failed ? prepare_secondary_faults(matcher) : NAN;
     for (size_t k = 0; failed && matcher->secondary_faults && k < failed->count; k++) {
