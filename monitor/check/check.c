@@ -47,8 +47,8 @@ static int64_t emit_alarm(Check *check, AlarmEvent *event)
     if (event->is_raised && event->reason != REASON_DISTANCE) {
         SkoroSide side = event->stream == STREAM_NAMES[SKORO_SYSTEM];
         double time = check->progress->polylines[side].span.until;
-        reporter_incident(&check->reporter,
-                          &(Incident){seq, event->reason, -INFINITY, time, time, 0});
+        reporter_incident(&check->reporter, &(Incident){seq, event->reason, -INFINITY, time, time,
+                                                        .secondary_seq = 0});
     }
     return seq;
 }

@@ -98,8 +98,8 @@ void check_set_early_diagnosis(Check *check, int64_t seq, Diagnosis diagnosis);
  * Times count from the epoch of the reference's run. */
 void check_snapshot(const Check *check, Span span, Snapshot *snapshot);
 
-/* The same for a plot, with the rows before gaps and the spans that were not compared. The snapshot
- * must be empty. */
+/* The same for a plot, with the rows before gaps, those that are not whole, and the spans that were
+ * not compared. The snapshot must be empty. */
 void check_plot_snapshot(const Check *check, Span span, Snapshot *snapshot);
 
 /* Copies the rows of a span that the listener has just been told of, to measure its distance.

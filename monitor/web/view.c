@@ -135,6 +135,38 @@ static void put_differences(json_t *json, const Snapshot *snapshot, SignalPlot p
     trace_free(&thinned);
 }
 
+/* The values of one signal. It has some in partial rows too, which can hold a violation. */
+typedef struct {
+    const SignalPlot *plot;
+    Trace trace;
+    double previous;
+} SignalValues;
+
+static void add_value(void *context, double time, const double *row, RowKind kind)
+{
+    SignalValues *values = context;
+    const SkoroSignal *signal = &values->plot->options->signals[values->plot->signal];
+    double value = row[values->plot->signal];
+    if (!row_kind_is_wanted(kind) || isnan(value))
+        return;
+    if (kind == ROW_PARTIAL && signal->wrap > 0 && !isnan(values->previous))
+        value = signal_blend(signal, values->previous, value, 1);
+    values->previous = value;
+    trace_add(&values->trace, time, &value);
+}
+
+static void thin_signal(Trace *thinned, const Snapshot *snapshot, SkoroSide side,
+                        const SignalPlot *plot, size_t points)
+{
+    const Trace *whole = &snapshot->traces[side];
+    SignalValues values = {
+        plot, {.signals = 1}, whole->count > 0 ? trace_row(whole, 0)[plot->signal] : NAN};
+    snapshot_visit_rows(snapshot, side, add_value, &values);
+    SkoroOptions alone = {&plot->options->signals[plot->signal], .signal_count = 1};
+    trace_thin(thinned, trace_view(&values.trace), &alone, 0, points);
+    trace_free(&values.trace);
+}
+
 static json_t *signal_json(const Snapshot *snapshot, SignalPlot plot, size_t points)
 {
     double tolerance = plot.options->signals[plot.signal].tolerance;
@@ -144,9 +176,8 @@ static json_t *signal_json(const Snapshot *snapshot, SignalPlot plot, size_t poi
     if (state_levels_holds_states(snapshot->state_levels, plot.signal))
         json_object_set_new(json, "states", states_json(snapshot->state_levels, plot.signal));
     Trace thinned = {.signals = 1};
-    for (size_t side = 0; side < 2; side++) {
-        trace_thin(&thinned, trace_view(&snapshot->traces[side]), plot.options, plot.signal,
-                   points);
+    for (SkoroSide side = 0; side < 2; side++) {
+        thin_signal(&thinned, snapshot, side, &plot, points);
         json_object_set_new(json, STREAM_NAMES[side], points_json(&plot, &thinned));
         if (side == SKORO_REFERENCE)
             json_object_set_new(json, "band", band_json(&plot, &thinned));

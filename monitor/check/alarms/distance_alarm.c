@@ -95,7 +95,8 @@ static ShiftText shift_text(const DistanceAlarm *alarm)
     return shifts;
 }
 
-static void describe_states(const DistanceAlarm *alarm, SkoroBlame blame, Buffer *message)
+static void describe_states(const DistanceAlarm *alarm, SkoroBlame blame, bool is_pinned,
+                            Buffer *message)
 {
     Excerpt reference = state_levels_name(alarm->state_levels, blame.signal, blame.reference),
             system = state_levels_name(alarm->state_levels, blame.signal, blame.system);
@@ -105,12 +106,13 @@ static void describe_states(const DistanceAlarm *alarm, SkoroBlame blame, Buffer
     else
         buffer_add_text(message, " changes in another way than the reference");
     buffer_print(message, " (at t=%.14g)", alarm->epoch + blame.time);
-    if (alarm->policy.max_lag > 0)
+    if (alarm->policy.max_lag > 0 && !is_pinned)
         buffer_print(message, ", and no shift in time of up to %s makes them equal",
                      shift_text(alarm).text);
 }
 
-static void describe_blame(const DistanceAlarm *alarm, SkoroBlame blame, Buffer *message)
+static void describe_blame(const DistanceAlarm *alarm, SkoroBlame blame, bool is_pinned,
+                           Buffer *message)
 {
     const CheckConfig *config = alarm->config;
     double threshold = alarm->threshold;
@@ -129,7 +131,7 @@ static void describe_blame(const DistanceAlarm *alarm, SkoroBlame blame, Buffer 
         buffer_print(message,
                      "; with the other signals, that is too much for any shift in time of up to %s",
                      max_lag.text);
-    else if (config->time_tolerance > 0)
+    else if (config->time_tolerance > 0 && !is_pinned)
         buffer_print(message, ", and no shift in time of up to %s brings it within %.4g",
                      max_lag.text, allowed);
     else
@@ -185,14 +187,18 @@ static const SkoroBlame *choose_subject(DistanceAlarm *alarm, const Blames *blam
     return subject;
 }
 
-static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, const Names *others, double time)
+static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, ViolationPlace place,
+                         const Names *others, double time)
 {
     Buffer message = {0};
     bool has_states = state_levels_holds_states(alarm->state_levels, blame.signal);
     if (has_states)
-        describe_states(alarm, blame, &message);
+        describe_states(alarm, blame, violation_is_pinned(place), &message);
     else
-        describe_blame(alarm, blame, &message);
+        describe_blame(alarm, blame, violation_is_pinned(place), &message);
+    if (violation_is_pinned(place))
+        buffer_print(&message, "; with `ends: pinned`, the %s samples must match each other",
+                     place == VIOLATION_AT_PINNED_START ? "first" : "last");
     if (others->count > 0)
         buffer_print(&message, "; also failing: %s", names_listing(others).text);
     AlarmEvent event = event_for(alarm, message.data);
@@ -227,7 +233,7 @@ int64_t distance_alarm_blame(DistanceAlarm *alarm, const Blames *blames, double 
         if (blame != subject)
             names_add(subject ? &others : &alarm->fault.unreported, name_of(alarm, *blame));
     }
-    int64_t seq = subject ? raise_for(alarm, *subject, &others, time) : 0;
+    int64_t seq = subject ? raise_for(alarm, *subject, blames->place, &others, time) : 0;
     names_free(&others);
     return seq;
 }

@@ -12,6 +12,19 @@
 typedef struct Check Check;
 typedef struct RunReport RunReport;
 
+/* What proved a violation: the match itself, or a check of what the match leaves out. */
+typedef enum {
+    VIOLATION_IN_MATCH,
+    VIOLATION_AT_EDGE,
+    VIOLATION_AT_PINNED_START,
+    VIOLATION_AT_PINNED_END,
+} ViolationPlace;
+
+static inline bool violation_is_pinned(ViolationPlace place)
+{
+    return place == VIOLATION_AT_PINNED_START || place == VIOLATION_AT_PINNED_END;
+}
+
 /* An alarm whose surrounding samples are worth keeping. Times are those of check_snapshot. */
 typedef struct {
     int64_t seq; /* of the alarm's event */
@@ -20,6 +33,7 @@ typedef struct {
     double time;           /* where the alarm was raised */
     double until;          /* the end of the aftermath that belongs to the incident */
     int64_t secondary_seq; /* the event for a second signal that the same samples show; or 0 */
+    ViolationPlace place;
 } Incident;
 
 /* Every callback but `alarm` may be null. */

@@ -4,6 +4,7 @@
 #ifndef SKORO_ALARMS_SECONDARY_FAULTS_H
 #define SKORO_ALARMS_SECONDARY_FAULTS_H
 
+#include "reporter.h"
 #include "skoro/analysis.h"
 
 /* Past this many failed signals the rig is simply broken, and more events would help nobody. */
@@ -13,6 +14,7 @@ enum { MAX_IGNORED = 16 };
 typedef struct {
     SkoroBlame items[MAX_IGNORED + 1];
     size_t count;
+    ViolationPlace place; /* of the first */
 } Blames;
 
 typedef struct SecondaryFaults SecondaryFaults;

@@ -6,6 +6,9 @@
 
 enum { TOLERANCES_OF_AFTERMATH = 10 };
 
+/* The incident of a sample at an edge has the rows in which it found no partner, and a margin. */
+static const double MAX_LAGS_BEFORE_EDGE = 3;
+
 /* The decision at one threshold. */
 typedef struct {
     SkoroMonitor *monitor; /* null if there is no such threshold */
@@ -104,6 +107,13 @@ void matcher_flush_incidents(Matcher *matcher)
         report_incident(matcher, tier);
 }
 
+void matcher_flush_edge_incident(Matcher *matcher, double time)
+{
+    Tier *tier = &matcher->tiers[TIER_ALARM];
+    if (tier->incident.place != VIOLATION_IN_MATCH && time >= tier->incident.until)
+        report_incident(matcher, tier);
+}
+
 /* libskoro blames a state in the middle of a change, but the state that it changed to says more. So
  * this returns the signal's last level at the blamed time. */
 static double state_level_at(const Matcher *matcher, const Tier *tier, SkoroSide side,
@@ -129,15 +139,18 @@ static void report_blames(Matcher *matcher, Tier *tier, Blames *blames, double t
     if (!tier->state->is_raised)
         report_incident(matcher, tier);
     int64_t seq = distance_alarm_blame(tier->alarm, blames, time);
+    double margin = blames->place == VIOLATION_IN_MATCH
+                        ? 0
+                        : MAX_LAGS_BEFORE_EDGE * check_config_max_lag(matcher->setup.config);
     /* The samples of an incident that is still open will show this signal too. */
     if (matcher->setup.reporter->listener->incident && tier->incident.seq == 0)
-        tier->incident =
-            (Incident){seq,
-                       REASON_DISTANCE,
-                       fmin(skoro_monitor_span(tier->monitor).since, blames->items[0].time),
-                       time,
-                       time + matcher->aftermath,
-                       0};
+        tier->incident = (Incident){
+            seq,
+            REASON_DISTANCE,
+            fmin(skoro_monitor_span(tier->monitor).since, blames->items[0].time - margin),
+            time,
+            time + matcher->aftermath,
+            .place = blames->place};
     else if (tier->incident.secondary_seq == 0)
         tier->incident.secondary_seq = seq;
 }
@@ -153,11 +166,12 @@ static double prepare_secondary_faults(Matcher *matcher)
 }
 
 /* Reports the signal, together with any others that have failed at the same time. */
-static void report_with_secondary(Matcher *matcher, SkoroBlame blame, double time)
+static void report_with_secondary(Matcher *matcher, SkoroBlame blame, double time,
+                                  ViolationPlace place)
 {
     Tier *tier = &matcher->tiers[TIER_ALARM];
     double from = prepare_secondary_faults(matcher);
-    Blames blames = {{blame}, 1};
+    Blames blames = {{blame}, 1, place};
     if (matcher->secondary_faults)
         secondary_faults_ignore_blamed(matcher->secondary_faults, &blames, tier->monitor, from);
     report_blames(matcher, tier, &blames, time);
@@ -174,19 +188,19 @@ static void handle_violation(Matcher *matcher, Tier *tier, double time)
         skoro_monitor_blame(tier->monitor, &blame) != SKORO_OK)
         return;
     if (is_alarm)
-        report_with_secondary(matcher, blame, time);
+        report_with_secondary(matcher, blame, time, VIOLATION_IN_MATCH);
     else
-        report_blames(matcher, tier, &(Blames){{blame}, 1}, time);
+        report_blames(matcher, tier, &(Blames){{blame}, 1, VIOLATION_IN_MATCH}, time);
 }
 
-void matcher_violate(Matcher *matcher, SkoroBlame blame, double time)
+void matcher_violate(Matcher *matcher, SkoroBlame blame, double time, ViolationPlace place)
 {
     Tier *tier = &matcher->tiers[TIER_ALARM];
     tier->has_violated = true;
     tier->failed_beside_at = matcher->progress.last_violation =
         fmax(time, matcher->progress.last_violation);
     if (distance_alarm_violate(tier->alarm, tier->failed_beside_at))
-        report_with_secondary(matcher, blame, time);
+        report_with_secondary(matcher, blame, time, place);
 }
 
 /* The part of the current match that counts towards clearing the alarm. */
@@ -228,7 +242,7 @@ static void watch_secondary_faults(Matcher *matcher, SkoroSide side, double time
         drop_secondary_faults(matcher);
     else if (secondary_faults_push(matcher->secondary_faults, side, time, values, &blame) &&
              proximity == NO_GAP_NEARBY)
-        report_with_secondary(matcher, blame, time);
+        report_with_secondary(matcher, blame, time, VIOLATION_IN_MATCH);
 }
 
 MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const double *values,

@@ -42,7 +42,11 @@ MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const 
                            GapProximity proximity);
 
 /* What the match leaves out has proved a violation at `time`. */
-void matcher_violate(Matcher *matcher, SkoroBlame blame, double time);
+void matcher_violate(Matcher *matcher, SkoroBlame blame, double time, ViolationPlace place);
+
+/* Reports the incident of such a violation if its aftermath ends by this time. No match may come to
+ * end it, as when a long excluded span follows. */
+void matcher_flush_edge_incident(Matcher *matcher, double time);
 
 /* Ends the match, so that no line is compared from the side's last row to its next. */
 void matcher_forget(Matcher *matcher, SkoroSide side, MatchEnd end);

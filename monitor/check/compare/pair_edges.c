@@ -92,7 +92,7 @@ static void take_sample(PairEdges *edges, UnmatchedSet *set, const UnmatchedSamp
                     (SkoroBlame){sample->signal, sample->time,
                                  is_system ? sample->partner : sample->value,
                                  is_system ? sample->value : sample->partner},
-                    time_of_proof(edges, sample));
+                    time_of_proof(edges, sample), VIOLATION_AT_EDGE);
 }
 
 static void take_running(void *context, const UnmatchedSample *sample, bool is_violation)
@@ -217,6 +217,13 @@ void pair_edges_end_polyline(PairEdges *edges, SkoroSide side, bool breaks)
     edges->edge_at = fmax(edges->edge_at, row_log_last_time(&edges->logs[side]));
 }
 
+static ViolationPlace place_of(const PolylinePair *pair, double time)
+{
+    return pair->pins[0] && time <= pair->overlap.from    ? VIOLATION_AT_PINNED_START
+           : pair->pins[1] && time >= pair->overlap.until ? VIOLATION_AT_PINNED_END
+                                                          : VIOLATION_AT_EDGE;
+}
+
 static void match_polylines(void *context, const PolylinePair *pair)
 {
     PairEdges *edges = context;
@@ -249,7 +256,7 @@ static void match_polylines(void *context, const PolylinePair *pair)
                                              blame.time, blame.system, blame.reference,
                                              fmax(DBL_MIN, fabs(blame.system - blame.reference))});
         else
-            matcher_violate(edges->setup->matcher, blame, time);
+            matcher_violate(edges->setup->matcher, blame, time, place_of(pair, blame.time));
     }
     skoro_monitor_destroy(monitor);
 }

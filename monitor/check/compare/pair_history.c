@@ -112,6 +112,7 @@ void pair_history_review(PairHistory *history)
                           (Span){start_of_span(history), known});
         history->reported_until = known;
     }
+    matcher_flush_edge_incident(setup->matcher, known);
     for (SkoroSide side = 0; side < 2; side++)
         row_log_drop_before(&history->logs[side], oldest_time(history));
 }
@@ -158,8 +159,20 @@ static void prepend_side(const RowLog *log, Span span, Trace *trace, Trace *brea
     *trace = whole;
 }
 
+static void copy_aside(const RowLog *log, Span span, SkoroSide side, Snapshot *snapshot)
+{
+    for (size_t row = row_log_find(log, span.from), end = row_log_find_after(log, span.until);
+         row < end; row++) {
+        if (log->kinds[row] != ROW_WHOLE)
+            snapshot_add_aside(snapshot, side, log->rows.times[row], trace_row(&log->rows, row),
+                               log->kinds[row]);
+    }
+}
+
 void pair_history_prepend(const PairHistory *history, Span span, Snapshot *snapshot)
 {
-    for (SkoroSide side = 0; history && side < 2; side++)
+    for (SkoroSide side = 0; history && side < 2; side++) {
         prepend_side(&history->logs[side], span, &snapshot->traces[side], &snapshot->breaks[side]);
+        copy_aside(&history->logs[side], span, side, snapshot);
+    }
 }

@@ -36,7 +36,8 @@ void pair_history_report_rest(PairHistory *history);
 /* Adds the rows of a reported span to empty logs. Returns false if some have been dropped. */
 bool pair_history_copy(const PairHistory *history, Span span, RowLog logs[2]);
 
-/* Puts the history's whole rows within the span in front of the snapshot's rows. */
+/* Puts the history's whole rows within the span in front of the snapshot's rows, and adds its other
+ * rows. */
 void pair_history_prepend(const PairHistory *history, Span span, Snapshot *snapshot);
 
 #endif

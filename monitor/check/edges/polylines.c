@@ -77,13 +77,15 @@ static bool visit_pair(const Walk *walk)
 {
     const PolylineSearch *search = walk->search;
     PolylinePair pair = walk->pair;
-    bool pins[2] = {is_pinned(walk, false), is_pinned(walk, true)}, has_memory = true;
+    pair.pins[0] = is_pinned(walk, false);
+    pair.pins[1] = is_pinned(walk, true);
+    bool has_memory = true;
     Span to = span_widened(pair.overlap,
                            1 + MAX_LAGS_IN_EXTENSION * check_config_max_lag(search->config));
     Trace extended[2] = {{.signals = pair.options.signal_count},
                          {.signals = pair.options.signal_count}};
-    for (SkoroSide side = 0; (pins[0] || pins[1]) && side < 2; side++) {
-        has_memory &= extend(&extended[side], pair.traces[side], to, pins);
+    for (SkoroSide side = 0; (pair.pins[0] || pair.pins[1]) && side < 2; side++) {
+        has_memory &= extend(&extended[side], pair.traces[side], to, pair.pins);
         pair.traces[side] = trace_view(&extended[side]);
     }
     if (has_memory)

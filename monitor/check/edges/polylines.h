@@ -14,6 +14,7 @@ typedef struct {
     SkoroTrace traces[2];
     Span overlap;  /* of the real rows; `from` is after `until` if they only come near */
     bool is_alone; /* these are all the whole rows of a check that has no condition */
+    bool pins[2];  /* their start and their end are pinned */
 } PolylinePair;
 
 typedef struct {

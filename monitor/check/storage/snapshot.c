@@ -66,6 +66,12 @@ void snapshot_copy(Snapshot *snapshot, const Snapshot *original, double from, do
             if (*time >= from && *time <= until)
                 trace_add(&snapshot->breaks[side], *time, time);
         }
+        const RowLog *aside = &original->aside[side];
+        row_log_free(&snapshot->aside[side]);
+        for (size_t row = row_log_find(aside, from), end = row_log_find_after(aside, until);
+             row < end; row++)
+            snapshot_add_aside(snapshot, (SkoroSide)side, aside->rows.times[row],
+                               trace_row(&aside->rows, row), aside->kinds[row]);
         Trace *trace = &snapshot->traces[side];
         if (make_room(trace, signals, part.count)) {
             memcpy(trace->times, part.times, part.count * sizeof *part.times);
@@ -86,14 +92,40 @@ void snapshot_free(Snapshot *snapshot)
     for (size_t side = 0; side < 2; side++) {
         trace_free(&snapshot->traces[side]);
         trace_free(&snapshot->breaks[side]);
+        row_log_free(&snapshot->aside[side]);
     }
     uncompared_spans_free(&snapshot->uncompared);
+}
+
+void snapshot_add_aside(Snapshot *snapshot, SkoroSide side, double time, const double *values,
+                        RowKind kind)
+{
+    snapshot->aside[side].rows.signals = snapshot->config->names.count;
+    row_log_add(&snapshot->aside[side], time, values, kind);
+}
+
+void snapshot_visit_rows(const Snapshot *snapshot, SkoroSide side, RowHandler *handler,
+                         void *context)
+{
+    const Trace *whole = &snapshot->traces[side], *others = &snapshot->aside[side].rows;
+    for (size_t row = 0, other = 0; row < whole->count || other < others->count;) {
+        if (other == others->count ||
+            (row < whole->count && whole->times[row] <= others->times[other])) {
+            handler(context, whole->times[row], trace_row(whole, row), ROW_WHOLE);
+            row++;
+        } else {
+            handler(context, others->times[other], trace_row(others, other),
+                    snapshot->aside[side].kinds[other]);
+            other++;
+        }
+    }
 }
 
 size_t snapshot_bytes(const Snapshot *snapshot)
 {
     const Trace *traces = snapshot->traces;
-    return (traces[0].capacity + traces[1].capacity) * (traces[0].signals + 1) * sizeof(double);
+    return (traces[0].capacity + traces[1].capacity) * (traces[0].signals + 1) * sizeof(double) +
+           row_log_bytes(&snapshot->aside[0]) + row_log_bytes(&snapshot->aside[1]);
 }
 
 Span snapshot_common_span(const Snapshot *snapshot)

@@ -6,6 +6,7 @@
 #ifndef SKORO_STORAGE_SNAPSHOT_H
 #define SKORO_STORAGE_SNAPSHOT_H
 
+#include "row_log.h"
 #include "skoro/analysis.h"
 #include "state_levels.h"
 #include "trace.h"
@@ -20,7 +21,8 @@ typedef struct {
     Trace traces[2];
     SkoroRowRange uncopied[2]; /* the rows that snapshot_fill has yet to copy */
 
-    /* Only check_plot_snapshot fills in these two. */
+    /* Only check_plot_snapshot fills in these three. */
+    RowLog aside[2]; /* the rows that are not whole */
     Trace breaks[2]; /* times only: the rows after which a plot draws no line */
     UncomparedSpans uncompared;
 } Snapshot;
@@ -49,7 +51,15 @@ static inline bool snapshot_is_filled(const Snapshot *snapshot)
     return snapshot->uncopied[0].count + snapshot->uncopied[1].count == 0;
 }
 
-/* The memory that the traces take. */
+/* Adds a row that is not whole. Without memory it is left out. */
+void snapshot_add_aside(Snapshot *snapshot, SkoroSide side, double time, const double *values,
+                        RowKind kind);
+
+/* Passes on a side's whole rows and its others, in order of time. */
+void snapshot_visit_rows(const Snapshot *snapshot, SkoroSide side, RowHandler *handler,
+                         void *context);
+
+/* The memory that the rows take. */
 size_t snapshot_bytes(const Snapshot *snapshot);
 
 /* The times that both sides cover; NaN if a side is empty. */

@@ -3,7 +3,7 @@
 #include "monitor/check/signals/resampler.h"
 #include "monitor/timeline/timeline.h"
 
-/* Collects one side's rows, into a log or else into a snapshot's trace. */
+/* Collects one side's rows, into a log or else into a snapshot. */
 typedef struct {
     const Comparison *comparison;
     const BoundCheck *bound;
@@ -11,7 +11,7 @@ typedef struct {
     RunNumbers runs;
     SkoroSide side;
     RowLog *log;
-    Trace *trace, *breaks;
+    Snapshot *snapshot;
 
     Resampler *resampler;
     double shift;
@@ -30,13 +30,16 @@ static void collect_in_log(void *context, double time, const double *values, Row
 static void collect_in_trace(void *context, double time, const double *values, RowKind kind)
 {
     Collector *collector = context;
-    const Trace *trace = collector->trace;
+    Snapshot *snapshot = collector->snapshot;
+    Trace *trace = &snapshot->traces[collector->side];
     if (kind == ROW_WHOLE && collector->follows_gap && trace->count > 0)
         collector->has_failed |=
-            !trace_add(collector->breaks, trace->times[trace->count - 1], values);
+            !trace_add(&snapshot->breaks[collector->side], trace->times[trace->count - 1], values);
     collector->follows_gap = kind != ROW_WHOLE;
     if (kind == ROW_WHOLE)
-        collector->has_failed |= !trace_add(collector->trace, time + collector->shift, values);
+        collector->has_failed |= !trace_add(trace, time + collector->shift, values);
+    else if (kind == ROW_PARTIAL)
+        snapshot_add_aside(snapshot, collector->side, time + collector->shift, values, kind);
 }
 
 static void ignore_exclusion(void *context, Span span)
@@ -96,8 +99,9 @@ static bool collect_side(Collector *collector, Problem *problem)
     stream.max_gap = collector->log ? stream.max_gap : INFINITY;
     collector->shift = epoch_of(comparison, collector->runs, side) -
                        epoch_of(comparison, collector->runs, SKORO_REFERENCE);
-    collector->has_failed = !(collector->log ? row_log_reserve(collector->log, rows)
-                                             : trace_reserve(collector->trace, rows));
+    collector->has_failed =
+        !(collector->log ? row_log_reserve(collector->log, rows)
+                         : trace_reserve(&collector->snapshot->traces[side], rows));
     collector->resampler = resampler_create(&(ResamplerSetup){
         collector->bound->config, &collector->bound->inputs[side], collector->state_levels, &stream,
         side, SIZE_MAX, collector->log ? collect_in_log : collect_in_trace, ignore_exclusion,
@@ -133,8 +137,7 @@ static bool collect(Snapshot *snapshot, const Comparison *comparison, const Chec
     for (SkoroSide side = 0; side < 2 && is_collected && check->names.count > 0; side++) {
         snapshot->traces[side].signals = check->names.count;
         is_collected = collect_side(&(Collector){comparison, bound, snapshot->state_levels, runs,
-                                                 side, .trace = &snapshot->traces[side],
-                                                 .breaks = &snapshot->breaks[side]},
+                                                 side, .snapshot = snapshot},
                                     problem);
     }
     return is_collected;

@@ -20,8 +20,8 @@ static const RunNumbers ONLY_RUNS = {{1, 1}};
 bool traces_collect_rows(RunRows *rows, const Comparison *comparison, const BoundCheck *bound,
                          RunNumbers runs, Problem *problem);
 
-/* Collects only the whole rows, and breaks their line only at a known gap. Call snapshot_free
- * whatever the result. */
+/* Collects the whole rows, and breaks their line only at a known gap. Partial rows are set aside.
+ * Call snapshot_free whatever the result. */
 bool traces_collect(Snapshot *snapshot, const Comparison *comparison, const BoundCheck *bound,
                     RunNumbers runs, Problem *problem);
 

@@ -12,6 +12,7 @@
 #include "adapters/os/console.h"
 #include "adapters/os/work_queue.h"
 #include "adapters/recording/csv_writer.h"
+#include "adapters/sample/sample.h"
 #include "adapters/yaml_tree.h"
 #include "monitor/config/checks.h"
 
@@ -28,6 +29,7 @@ typedef struct {
     Job job;
     Evidence *evidence;
     Snapshot snapshot;
+    ViolationPlace place;
     json_t *event;
 } QueuedCase;
 
@@ -38,37 +40,85 @@ struct Evidence {
     LogLimit drops, failures; /* the loop uses the first, and the writing thread the second */
 };
 
-/* Turns a row's levels back into states, in place. False for a row that marks the middle of a
- * change of state, which is left out because `skoro check` adds it again. */
-static bool decode_states(const StateLevels *state_levels, double *row, size_t signals)
+/* Writes one side's rows. If some are excluded, a last column says which are wanted. */
+typedef struct {
+    const Snapshot *snapshot;
+    Buffer *file;
+    size_t columns;
+    double *cells;
+    bool excludes_next;
+} RowWriter;
+
+static void write_row(void *context, double time, const double *values, RowKind kind)
 {
+    RowWriter *writer = context;
+    const Snapshot *snapshot = writer->snapshot;
+    size_t signals = snapshot->config->names.count;
     for (size_t k = 0; k < signals; k++) {
-        if (!state_levels_holds_states(state_levels, k))
-            continue;
-        if (row[k] == LEVEL_OF_CHANGE)
-            return false;
-        row[k] = state_levels_value(state_levels, k, row[k]);
+        bool is_level = state_levels_holds_states(snapshot->state_levels, k);
+        /* The middle of a change of state is left out, because `skoro check` adds it again. */
+        if (is_level && values[k] == LEVEL_OF_CHANGE)
+            return;
+        writer->cells[k] = isnan(values[k]) ? absent_value()
+                           : is_level ? state_levels_value(snapshot->state_levels, k, values[k])
+                                      : values[k];
     }
-    return true;
+    writer->cells[signals] = (kind == ROW_WHOLE || kind == ROW_PARTIAL) && !writer->excludes_next;
+    writer->excludes_next = false;
+    csv_add_row(writer->file, snapshot->epoch, time, writer->cells, writer->columns);
+}
+
+static bool has_unwanted_rows(const RowLog *aside)
+{
+    for (size_t row = 0; row < aside->rows.count; row++) {
+        if (aside->kinds[row] != ROW_PARTIAL)
+            return true;
+    }
+    return false;
+}
+
+/* Returns the name of the column that says which rows are wanted, or null if there is none. */
+static json_t *render_side(const QueuedCase *item, SkoroSide side, Buffer *file)
+{
+    const Snapshot *snapshot = &item->snapshot;
+    const Names *signals = &snapshot->config->names;
+    /* The files may begin in the middle of the run, and an excluded start is not pinned. */
+    bool excludes_first = item->place == VIOLATION_AT_PINNED_END,
+         has_condition = excludes_first || has_unwanted_rows(&snapshot->aside[side]);
+    Names columns = {0};
+    for (size_t k = 0; k < signals->count; k++)
+        names_add(&columns, text_of(signals->items[k]));
+    char name[32] = "wanted";
+    for (int k = 2; names_find(signals, text_of(name)) != NO_NAME; k++)
+        snprintf(name, sizeof name, "wanted%d", k);
+    if (has_condition)
+        names_add(&columns, text_of(name));
+    csv_add_header(file, "time [s]", &columns);
+    RowWriter writer = {snapshot, file, columns.count,
+                        allocate(signals->count + 1, sizeof *writer.cells), excludes_first};
+    snapshot_visit_rows(snapshot, side, write_row, &writer);
+    free(writer.cells);
+    names_free(&columns);
+    return has_condition ? json_string(name) : NULL;
 }
 
 static void render(const QueuedCase *item, Buffer files[FILES])
 {
     const Snapshot *snapshot = &item->snapshot;
-    for (size_t side = 0; side < 2; side++) {
-        const Trace *trace = &snapshot->traces[side];
-        csv_add_header(&files[side], "time [s]", &snapshot->config->names);
-        for (size_t row = 0; row < trace->count; row++) {
-            if (decode_states(snapshot->state_levels, trace_row(trace, row), trace->signals))
-                csv_add_row(&files[side], snapshot->epoch, trace->times[row], trace_row(trace, row),
-                            trace->signals);
-        }
-    }
     json_t *check = check_config_json(snapshot->config),
            *config = json_pack("{s[o]}", "checks", check);
     static const char *const LIVE_ONLY[] = {"from", "until", "horizon", "warn", "when", "settle"};
     for (size_t k = 0; k < COUNT_OF(LIVE_ONLY); k++)
         json_object_del(check, LIVE_ONLY[k]);
+    /* Most files are cut out of a run, so their ends are not the pinned ones. */
+    if (!violation_is_pinned(item->place))
+        json_object_del(check, "ends");
+    json_t *when = json_object();
+    for (SkoroSide side = 0; side < 2; side++)
+        json_object_set_new(when, STREAM_NAMES[side], render_side(item, side, &files[side]));
+    if (json_object_size(when) > 0)
+        json_object_set(check, "when", when);
+    json_decref(when);
     /* The snapshot holds the rows that were compared, which are already smoothed. */
     for (size_t k = 0; k < snapshot->config->names.count; k++)
         json_object_del(
@@ -182,7 +232,7 @@ static void free_saved_cases(const Evidence *evidence)
         free(item);
 }
 
-void evidence_save(Evidence *evidence, Snapshot *snapshot, json_t *event)
+void evidence_save(Evidence *evidence, Snapshot *snapshot, ViolationPlace place, json_t *event)
 {
     free_saved_cases(evidence);
     if (work_queue_bytes(evidence->queue) >= MAX_QUEUED_BYTES) {
@@ -193,7 +243,7 @@ void evidence_save(Evidence *evidence, Snapshot *snapshot, json_t *event)
         return;
     }
     QueuedCase *item = allocate(1, sizeof *item);
-    *item = (QueuedCase){.evidence = evidence, *snapshot, json_deep_copy(event)};
+    *item = (QueuedCase){.evidence = evidence, *snapshot, place, json_deep_copy(event)};
     work_queue_add(evidence->queue, &item->job,
                    (Job){run_case, item, .bytes = snapshot_bytes(snapshot)});
 }

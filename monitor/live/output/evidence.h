@@ -5,6 +5,7 @@
 #define SKORO_OUTPUT_EVIDENCE_H
 
 #include "adapters/base/json.h"
+#include "monitor/check/alarms/reporter.h"
 #include "monitor/check/storage/snapshot.h"
 
 typedef struct Evidence Evidence;
@@ -15,7 +16,8 @@ Evidence *evidence_start(const char *directory, size_t limit, Problem *problem);
 /* Waits until the queued cases are written. */
 void evidence_stop(Evidence *evidence);
 
-/* Takes ownership of the snapshot's memory, and copies the event. */
-void evidence_save(Evidence *evidence, Snapshot *snapshot, json_t *event);
+/* Takes ownership of the snapshot's memory, and copies the event. A violation outside the match
+ * needs the snapshot's other rows too. */
+void evidence_save(Evidence *evidence, Snapshot *snapshot, ViolationPlace place, json_t *event);
 
 #endif

@@ -76,8 +76,9 @@ static void keep_on_disk(Incidents *incidents, const Check *check, const Inciden
     double from = fmax(nextafter(incident->since, INFINITY),
                        incident->time - config->horizon - 2 * check_config_max_lag(config));
     Snapshot snapshot = {0};
-    check_snapshot(check, (Span){from, incident->until}, &snapshot);
-    evidence_save(incidents->evidence, &snapshot, event);
+    (incident->place == VIOLATION_IN_MATCH ? check_snapshot : check_plot_snapshot)(
+        check, (Span){from, incident->until}, &snapshot);
+    evidence_save(incidents->evidence, &snapshot, incident->place, event);
 }
 
 void incidents_keep(Incidents *incidents, const Check *check, const Incident *incident,
