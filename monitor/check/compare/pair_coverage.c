@@ -141,10 +141,20 @@ static bool is_excluded(const PairCoverage *pair, double time)
     return conditions_exclude(pair->progress, pair->max_lag, time);
 }
 
-void pair_coverage_revoke(PairCoverage *pair, Span span, LossCause cause)
+static void revoke_span(PairCoverage *pair, Span span, LossCause cause)
 {
     span = span_shifted(span, -pair->progress->shifts[SKORO_SYSTEM]);
     note_uncompared(pair, run_coverage_revoke(run_coverage_of(pair), span, cause), true);
+}
+
+void pair_coverage_revoke_near(PairCoverage *pair, double time, LossCause cause)
+{
+    double shift = pair->progress->shifts[SKORO_SYSTEM];
+    Span span = span_intersection(span_widened((Span){time, time}, pair->max_lag),
+                                  uncompared_spans_between(&pair->uncompared, time));
+    span.from = fmax(span.from, system_extent(pair).from);
+    span = run_coverage_revoke_in_window(run_coverage_of(pair), span_shifted(span, -shift), cause);
+    uncompared_spans_insert(&pair->uncompared, (UncomparedSpan){span_shifted(span, shift), true});
 }
 
 /* How far a match can end short of the common time. */
@@ -213,7 +223,7 @@ static void revoke_last_max_lag(PairCoverage *pair, LossCause cause)
         return;
     double end = pair->progress->polylines[SKORO_REFERENCE].span.until;
     if (!is_excluded(pair, end))
-        pair_coverage_revoke(pair, (Span){end - pair->max_lag, INFINITY}, cause);
+        revoke_span(pair, (Span){end - pair->max_lag, INFINITY}, cause);
 }
 
 void pair_coverage_end_polyline(PairCoverage *pair, SkoroSide side)
@@ -230,7 +240,7 @@ void pair_coverage_pass_interpolated_gap(PairCoverage *pair, SkoroSide side, Spa
     if (!run_has_losses(pair->progress->runs[side]))
         return;
     count_compared(pair, gap.until);
-    pair_coverage_revoke(pair, gap, LOSS_OF_SAMPLES);
+    revoke_span(pair, gap, LOSS_OF_SAMPLES);
 }
 
 /* The time at which the current match began. It is infinite before one has begun. */
@@ -248,7 +258,7 @@ void pair_coverage_suppress(PairCoverage *pair, Span step)
         from = fmin(from, since - pair->max_lag);
     count_compared(pair, from);
     pair->unproved_until = step.until + pair->max_lag;
-    pair_coverage_revoke(pair, (Span){from, pair->unproved_until}, LOSS_OF_SAMPLES);
+    revoke_span(pair, (Span){from, pair->unproved_until}, LOSS_OF_SAMPLES);
 }
 
 void pair_coverage_resume(PairCoverage *pair)

@@ -40,8 +40,8 @@ void pair_coverage_suppress(PairCoverage *pair, Span step);
  * long step later. */
 void pair_coverage_resume(PairCoverage *pair);
 
-/* What was compared in this span turns out to prove nothing. */
-void pair_coverage_revoke(PairCoverage *pair, Span span, LossCause cause);
+/* What was compared within a time tolerance of this time turns out to prove nothing. */
+void pair_coverage_revoke_near(PairCoverage *pair, double time, LossCause cause);
 
 /* Counts the rest of the system's run as it stands. */
 void pair_coverage_finish(PairCoverage *pair);

@@ -356,9 +356,8 @@ Problem pair_edges_explain(const PairEdges *edges, const UnmatchedSample *sample
 
 void pair_edges_revoke(const PairEdges *edges, const UnmatchedSample *sample)
 {
-    pair_coverage_revoke(edges->coverage,
-                         span_widened((Span){sample->time, sample->time}, edges->limits.max_lag),
-                         sample->side == SKORO_SYSTEM ? LOSS_OF_REFERENCE : LOSS_OF_SYSTEM);
+    pair_coverage_revoke_near(edges->coverage, sample->time,
+                              sample->side == SKORO_SYSTEM ? LOSS_OF_REFERENCE : LOSS_OF_SYSTEM);
 }
 
 static bool has_violated_since(const PairEdges *edges, double time)

@@ -195,8 +195,13 @@ void run_coverage_accept_rest(RunCoverage *coverage)
 
 Span run_coverage_revoke(RunCoverage *coverage, Span span, LossCause cause)
 {
-    span = (Span){fmax(span.from, span_clip(coverage->bounds, coverage->first)),
-                  fmin(span.until, coverage->pending_from)};
+    span.from = fmax(span.from, coverage->first);
+    return run_coverage_revoke_in_window(coverage, span, cause);
+}
+
+Span run_coverage_revoke_in_window(RunCoverage *coverage, Span span, LossCause cause)
+{
+    span = (Span){span_clip(coverage->bounds, span.from), fmin(span.until, coverage->pending_from)};
     double seconds = fmin(lost_time_add(&coverage->lost, span, cause), coverage->sums.compared);
     add_change(coverage, (Coverage){.compared = -seconds, .lost = seconds});
     return span;

@@ -68,6 +68,9 @@ void run_coverage_accept_rest(RunCoverage *coverage);
  * part of the span that had been counted. */
 Span run_coverage_revoke(RunCoverage *coverage, Span span, LossCause cause);
 
+/* The same for a span that may lie before excluded time, and must contain none. */
+Span run_coverage_revoke_in_window(RunCoverage *coverage, Span span, LossCause cause);
+
 /* Adds a message to the run's list of losses. Only the first few are kept. */
 void run_coverage_list_loss(RunCoverage *coverage, AlarmReason reason, const char *message);
 

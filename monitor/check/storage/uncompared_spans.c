@@ -39,6 +39,31 @@ void uncompared_spans_add(UncomparedSpans *uncompared, UncomparedSpan added)
     uncompared->items[uncompared->count++] = added;
 }
 
+void uncompared_spans_insert(UncomparedSpans *uncompared, UncomparedSpan added)
+{
+    UncomparedSpans before = *uncompared;
+    *uncompared = (UncomparedSpans){0};
+    size_t k = 0;
+    while (k < before.count && before.items[k].span.from < added.span.from)
+        uncompared_spans_add(uncompared, before.items[k++]);
+    uncompared_spans_add(uncompared, added);
+    while (k < before.count)
+        uncompared_spans_add(uncompared, before.items[k++]);
+    uncompared_spans_free(&before);
+}
+
+Span uncompared_spans_between(const UncomparedSpans *uncompared, double time)
+{
+    Span between = ALL_TIME;
+    for (size_t k = 0; k < uncompared->count; k++) {
+        Span span = uncompared->items[k].span;
+        between.from = span.from < time - ROUNDING ? span.until : between.from;
+        between.until =
+            span.until > time + ROUNDING ? fmin(between.until, span.from) : between.until;
+    }
+    return between;
+}
+
 void uncompared_spans_add_all(UncomparedSpans *uncompared, const UncomparedSpans *others, Span span)
 {
     for (size_t k = 0; k < others->count; k++) {

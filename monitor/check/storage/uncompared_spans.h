@@ -23,6 +23,13 @@ typedef struct {
  * older half are merged into one. */
 void uncompared_spans_add(UncomparedSpans *uncompared, UncomparedSpan added);
 
+/* Adds a span that overlaps none, in its place. */
+void uncompared_spans_insert(UncomparedSpans *uncompared, UncomparedSpan added);
+
+/* The time between the spans that lie nearest before and after this time. It is empty if the time
+ * lies within a span. */
+Span uncompared_spans_between(const UncomparedSpans *uncompared, double time);
+
 /* Adds the spans of `others` that touch `span`. */
 void uncompared_spans_add_all(UncomparedSpans *uncompared, const UncomparedSpans *others,
                               Span span);
