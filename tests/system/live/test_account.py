@@ -79,18 +79,18 @@ def test_the_state_is_not_ok_while_a_later_run_is_before_its_from(rig):
 
 
 @pytest.mark.parametrize(
-    "ms, check", [(0, {}), (1500, {}), (400, {"when": "open"}), (1000, {"when": "open"})]
+    "ms, check, lost",
+    [
+        (0, {}, (0, 0.03)),
+        (1500, {}, (1.47, 1.5)),
+        (400, {"when": "open"}, (0.4, 0.43)),
+        (1000, {"when": "open"}, (0.97, 1)),
+    ],
 )
-def test_a_sample_that_is_neither_matched_nor_refuted_is_named(tmp_path, ms, check):
+def test_a_sample_that_is_neither_matched_nor_refuted_is_named_and_lost(tmp_path, ms, check, lost):
     reference = samples(flow=7, open=lambda ms: int(400 <= ms <= 1000))
     scene = Scene(reference, samples(flow=7), check).with_sample("system", ms, flow=333)
     (run,) = of_type(scene.live(tmp_path), "run")
     assert run["state"] == "incomplete"
     assert f'"flow" is 333 at t={ms / 1000:g} in the system' in run["incomplete"][0]
-
-
-@pytest.mark.parametrize("ms, lost", [(0, (0, 0.03)), (1500, (1.47, 1.5))])
-def test_the_time_tolerance_round_such_a_sample_is_lost(tmp_path, ms, lost):
-    scene = Scene(samples(flow=7), samples(flow=7)).with_sample("system", ms, flow=333)
-    ((span,),) = (run["lost"] for run in of_type(scene.live(tmp_path), "run"))
-    assert (span["from"], span["until"]) == pytest.approx(lost)
+    assert [(span["from"], span["until"]) for span in run["lost"]] == [pytest.approx(lost)]
