@@ -99,7 +99,7 @@ TEST(a_row_waits_for_the_slower_signal_and_interpolates_it)
     assert_int_equal(rows.count, 1);
     add(joiner, B, 4, 140);
     assert_rows(&rows, (Row[]){{0, 0, 100}, {1, 7, 110}, {4, 8, 140}}, 3);
-    Presence presence[SIGNALS];
+    SignalPresence presence[SIGNALS];
     joiner_drain(joiner, presence);
     assert_near(presence[A].longest_step, 3, 0);
     assert_near(presence[B].longest_step, 4, 0);
@@ -226,7 +226,7 @@ TEST(draining_emits_the_samples_after_the_last_of_a_slower_signal)
     add_both(joiner, 0, 1, 5);
     add(joiner, A, 1, 2);
     add(joiner, A, 2, 3);
-    Presence presence[SIGNALS];
+    SignalPresence presence[SIGNALS];
     joiner_drain(joiner, presence);
     assert_rows(&rows, (Row[]){{0, 1, 5}, {0, 1, NAN}, {1, 2, NAN}, {2, 3, NAN}}, 4);
     assert_near(presence[A].span.until, 2, 0);

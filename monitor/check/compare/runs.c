@@ -107,7 +107,7 @@ Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start)
                                 .received = {NAN, NAN},
                                 .joined = {NAN, NAN},
                                 .known_end = start->until,
-                                .presence = allocate(runs->signals + 1, sizeof(Presence)),
+                                .presence = allocate(runs->signals + 1, sizeof(SignalPresence)),
                                 .waited = start->waited,
                                 .is_under_way = start->is_under_way,
                                 .coverage = coverage_add_run(runs->tracker),

@@ -31,7 +31,7 @@ typedef struct {
     Span received, joined; /* from its first point to its last, and the same for rows */
     double known_end;      /* of a recording, or NaN */
     uint64_t points;
-    Presence
+    SignalPresence
         *presence; /* of each signal, and then of the condition; filled in when rows are drained */
     double waited; /* the seconds that were received before the trigger */
     bool is_under_way; /* seq suggests that it began before its first point */

@@ -15,7 +15,7 @@ typedef struct {
     bool is_valid;           /* that sample is */
     double newest, interval; /* the time of the last sample that it has queued, and its step */
     double cut_from, cut_until; /* a gap that no line may cross; or NaN */
-    Presence presence;
+    SignalPresence presence;
     Rhythm rhythm;
     double overdue_at;     /* from then on, a held value waits for its next sample; or NaN */
     bool is_withheld;      /* the rhythm's last sample waits until its step is understood */
@@ -128,7 +128,7 @@ void joiner_reset(Joiner *joiner)
             use_next(joiner, channel);
         channel->time = channel->newest = channel->cut_from = channel->cut_until = NAN;
         channel->value = channel->traits.is_on_change ? channel->value : NAN;
-        channel->presence = NO_PRESENCE;
+        channel->presence = NO_SIGNAL_PRESENCE;
         if (!isnan(channel->value))
             channel->presence.span.from = -INFINITY;
         channel->rhythm = RHYTHM_UNKNOWN;
@@ -577,7 +577,7 @@ static double last_known_time(const Joiner *joiner)
     return fmax(last, nextafter(joiner->watermark.periodic, INFINITY));
 }
 
-void joiner_drain(Joiner *joiner, Presence *presence)
+void joiner_drain(Joiner *joiner, SignalPresence *presence)
 {
     JoinerChannel *channels = joiner->channels, *end = channels + joiner->count;
     Watermark watermark = joiner->watermark;

@@ -84,13 +84,13 @@ void joiner_lower_watermark(const Joiner *joiner, Watermark *watermark);
 typedef struct {
     Span span;
     double longest_step;
-} Presence;
+} SignalPresence;
 
-static const Presence NO_PRESENCE = {{INFINITY, -INFINITY}, 0};
+static const SignalPresence NO_SIGNAL_PRESENCE = {{INFINITY, -INFINITY}, 0};
 
 /* Emits a row for every sample that waits, without the signals that it waits for. Fills in each
  * signal's presence, unless `presence` is null. */
-void joiner_drain(Joiner *joiner, Presence *presence);
+void joiner_drain(Joiner *joiner, SignalPresence *presence);
 
 /* Drops all that waits, and starts afresh. Only what is sent on change keeps its value. */
 void joiner_reset(Joiner *joiner);

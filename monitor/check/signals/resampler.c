@@ -318,7 +318,7 @@ static void join_all_derived(Resampler *resampler)
     join_derived_before(resampler, INFINITY, joiner_watermark(resampler->joiner));
 }
 
-static void drain(Resampler *resampler, Presence *presence, bool ends)
+static void drain(Resampler *resampler, SignalPresence *presence, bool ends)
 {
     /* The condition comes first, so that all it can still say is known to the other signals. */
     for (size_t k = resampler->count; resampler->has_derived && k-- > 0;) {
@@ -331,12 +331,12 @@ static void drain(Resampler *resampler, Presence *presence, bool ends)
     resampler->validity.is_final = false;
 }
 
-void resampler_drain(Resampler *resampler, Presence *presence)
+void resampler_drain(Resampler *resampler, SignalPresence *presence)
 {
     drain(resampler, presence, false);
 }
 
-void resampler_flush(Resampler *resampler, Presence *presence)
+void resampler_flush(Resampler *resampler, SignalPresence *presence)
 {
     drain(resampler, presence, true);
     joiner_reset(resampler->joiner);

@@ -60,10 +60,10 @@ void resampler_stop_waiting(Resampler *resampler, size_t signal, size_t input, d
 
 /* Stops waiting for later samples, and emits a row for each sample so far. Fills in the presence of
  * each of the CheckInputs, unless `presence` is null. */
-void resampler_drain(Resampler *resampler, Presence *presence);
+void resampler_drain(Resampler *resampler, SignalPresence *presence);
 
 /* The same, and then starts afresh. */
-void resampler_flush(Resampler *resampler, Presence *presence);
+void resampler_flush(Resampler *resampler, SignalPresence *presence);
 
 /* Whether the gap concerns a signal that the check reads, within its bounds. */
 bool resampler_reads_gap(const Resampler *resampler, const Gap *gap);
