@@ -103,9 +103,10 @@ static ClockRelation compare_clocks(const Watchdog *watchdog, unsigned active)
         const Run *own = runs_front(watchdog->runs, side),
                   *other = runs_front(watchdog->runs, !side);
         bool is_wanted = own->received.until < own->bounds.until;
+        /* A capture whose trigger came later ends that much earlier. */
+        double lead = lead_of(watchdog, !side) - fmax(0, own->waited - other->waited);
         if (own->has_ended && !other->has_ended && (is_wanted || side == SKORO_SYSTEM) &&
-            lead_of(watchdog, !side) >
-                check_config_max_lag(watchdog->setup.config) + run_step_allowance(own))
+            lead > check_config_max_lag(watchdog->setup.config) + run_step_allowance(own))
             return side == SKORO_REFERENCE ? CLOCKS_REFERENCE_RESTARTED : CLOCKS_SYSTEM_RESTARTED;
     }
     return CLOCKS_MEET;
