@@ -85,10 +85,12 @@ static void commit(RowLog *log, size_t count)
 void row_log_add(RowLog *log, double time, const double *values, RowKind kind)
 {
     Trace *rows = &log->rows;
-    bool repeats_blank =
-        kind == ROW_BLANK && rows->count > 0 && log->kinds[rows->count - 1] == ROW_BLANK;
-    if (kind == ROW_UNWANTED || repeats_blank || !row_log_reserve(log, 1))
+    if (kind == ROW_UNWANTED || !row_log_reserve(log, 1))
         return;
+    /* Of many blank rows, the first and the last say all. */
+    if (kind == ROW_BLANK && rows->count > 1 && log->kinds[rows->count - 1] == ROW_BLANK &&
+        log->kinds[rows->count - 2] == ROW_BLANK)
+        rows->count--;
     rows->times[rows->count] = time;
     log->kinds[rows->count] = (uint8_t)kind;
     for (size_t k = 0; k < rows->signals; k++)
