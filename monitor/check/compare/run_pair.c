@@ -7,6 +7,7 @@ struct RunPair {
     CompareSetup setup;
     Runs *runs;
     double max_lag;
+    bool logs_each_row; /* the logs cannot pull whole rows from the matcher */
 
     PairProgress progress;
     PairCoverage *coverage;
@@ -31,7 +32,7 @@ RunPair *run_pair_create(const CompareSetup *setup, Runs *runs)
     *pair = (RunPair){.setup = *setup,
                       .runs = runs,
                       .max_lag = check_config_max_lag(setup->config),
-
+                      .logs_each_row = !row_log_may_pull(setup->config),
                       .progress.polylines = {{.span = {NAN, NAN}}, {.span = {NAN, NAN}}}};
     pair->coverage = pair_coverage_create(&pair->progress, setup->matcher, setup->config);
     pair->edges = pair_edges_create(&pair->setup, runs, &pair->progress, pair->coverage);
@@ -313,6 +314,10 @@ static void take_row(RunPair *pair, SkoroSide side, double time, const double *v
         end_polyline(pair, side, POLYLINE_BROKEN);
         report_overrun(pair, side);
         return;
+    }
+    if (pair->logs_each_row) {
+        pair_edges_add(pair->edges, side, time, values, ROW_WHOLE);
+        pair_history_add(pair->history, side, time, values, ROW_WHOLE);
     }
     if (polyline->rows++ == 0) {
         polyline->span.from = time;

@@ -104,8 +104,19 @@ void row_log_break(RowLog *log)
         row_log_add(log, row_log_last_time(log), NULL, ROW_BLANK);
 }
 
+bool row_log_may_pull(const CheckConfig *config)
+{
+    for (size_t k = 0; k < config->names.count; k++) {
+        if (config->signals[k].relative > 0)
+            return false;
+    }
+    return true;
+}
+
 void row_log_pull(RowLog *log, const SkoroMonitor *monitor, SkoroSide side, Span span)
 {
+    if (!row_log_may_pull(log->config))
+        return;
     SkoroRowRange held = skoro_monitor_find_rows(monitor, side, span.from, span.until);
     uint64_t first = held.first > log->pulled ? held.first : log->pulled,
              end = held.first + held.count;

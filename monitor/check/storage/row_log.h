@@ -58,6 +58,10 @@ void row_log_break(RowLog *log);
 /* Adds the side's rows in `monitor` that cover the span, unless they were pulled before. */
 void row_log_pull(RowLog *log, const SkoroMonitor *monitor, SkoroSide side, Span span);
 
+/* With a relative tolerance, the monitor holds rows of its own between the samples. Pulling then
+ * does nothing, and each whole row must be added. */
+bool row_log_may_pull(const CheckConfig *config);
+
 /* Fills an empty log with the rows of `source` that cover the span. */
 void row_log_copy(RowLog *log, const RowLog *source, Span span);
 
