@@ -74,15 +74,17 @@ void neighbourhood_move(Neighbourhood *neighbourhood, const RowLog logs[2], Skor
 {
     const RowLog *log = &logs[side];
     double max_lag = limits->max_lag + time_rounding_at(time);
-    /* The odd fraction keeps a rebuild from depending on how a time on a round grid was rounded. */
-    if (!(time - neighbourhood->built_at <= (NEIGHBOURHOOD_REACH - 1.0003) * max_lag) ||
-        neighbourhood->end < log->dropped)
-        rebuild(neighbourhood, log, time, max_lag);
+    /* Rebuilds lie on a grid, so that the summary does not depend on where checking began. Its odd
+     * spacing keeps them from depending on how a round time was rounded. */
+    double spacing = (NEIGHBOURHOOD_REACH - 1.0003) * limits->max_lag,
+           start = spacing > 0 ? fmin(time, spacing * floor(time / spacing)) : time;
+    if (start != neighbourhood->built_at || neighbourhood->end < log->dropped)
+        rebuild(neighbourhood, log, start, max_lag);
     neighbourhood->span.until = time + max_lag;
     size_t row = (size_t)(neighbourhood->end - log->dropped), count = log->rows.count;
     for (; row < count && (row == 0 || log->rows.times[row - 1] <= time + max_lag); row++)
         include(neighbourhood, logs, side, limits, row);
     neighbourhood->end = log->dropped + row;
-    neighbourhood->is_cut = count == 0 || log->rows.times[0] > neighbourhood->span.from ||
+    neighbourhood->is_cut = count == 0 || log->rows.times[0] > time - max_lag ||
                             row_log_last_time(log) < neighbourhood->span.until;
 }
