@@ -94,24 +94,38 @@ static double shortfall_of(const EdgeCheck *check, const UnmatchedSample *sample
     return unmatched_shortfall(sample, other, &setup->limits);
 }
 
+/* By how much the value misses the other side's nearby values. No line leads to a value that may be
+ * invalid, unless the sample's own side goes there too, as it does when it follows a real jump. */
+static double excess_of(const EdgeLimits *limits, const NearbyValues *own,
+                        const NearbyValues *other, size_t signal, double value, bool has_line)
+{
+    double excess = value_range_excess(&other->valid, limits, signal, value);
+    if (excess <= 0 || other->doubtful.low > other->doubtful.high)
+        return excess;
+    ValueRange all = value_range_union(own->valid, own->doubtful), range = other->doubtful;
+    if (has_line || value_ranges_meet(&all, &range, limits, signal))
+        range = value_range_union(range, other->valid);
+    return fmin(excess, value_range_excess(&range, limits, signal, value));
+}
+
 static void check_sample(const EdgeCheck *check, const CheckedRow *row, size_t signal)
 {
     const EdgeLimits *limits = &check->setup.limits;
     const Neighbourhood *own = &check->neighbourhoods[row->side],
                         *other = &check->neighbourhoods[!row->side];
+    const NearbyValues *ours = &own->signals[signal], *theirs = &other->signals[signal];
     double value = row->values[signal],
-           excess = value_range_excess(&other->signals[signal].all, limits, signal, value);
+           excess = excess_of(limits, ours, theirs, signal, value, false);
     if (excess <= 0)
         return;
     UnmatchedSample sample = describe(check, row, signal);
-    bool is_known = !other->is_cut && !other->signals[signal].lacks_value;
+    bool is_known = !other->is_cut && !theirs->lacks_value;
     /* Only a window of the sample's own side says that it must be matched even at the edge. */
     bool must_match =
         is_known && row->kind != ROW_UNSURE && (own->has_context || !other->has_context);
     /* Otherwise the side may just be late or early with what it does in the excluded time. */
     if (!must_match && sample.place != UNMATCHED_INSIDE)
-        excess =
-            fmin(excess, value_range_excess(&own->signals[signal].excluded, limits, signal, value));
+        excess = fmin(excess, value_range_excess(&ours->excluded, limits, signal, value));
     if (is_known && !other->has_context)
         sample.place = UNMATCHED_INSIDE;
     sample.excess = excess;
@@ -121,8 +135,9 @@ static void check_sample(const EdgeCheck *check, const CheckedRow *row, size_t s
      * to is never a violation. */
     UnmatchedSample at_edge = sample;
     at_edge.place = other->has_context ? UNMATCHED_AT_EDGE : sample.place;
+    at_edge.excess = excess_of(limits, ours, theirs, signal, value, true);
     check->setup.report(check->setup.context, &sample,
-                        must_match && shortfall_of(check, &at_edge) > 0);
+                        must_match && at_edge.excess > 0 && shortfall_of(check, &at_edge) > 0);
 }
 
 /* Opposite excluded time, a sample counts only where both sides' own windows have an edge, since

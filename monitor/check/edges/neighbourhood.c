@@ -34,8 +34,8 @@ bool rows_around_are_excluded(const RowLog *log, RowsAround rows)
 static void rebuild(Neighbourhood *neighbourhood, const RowLog *log, double time, double max_lag)
 {
     for (size_t k = 0; k < log->rows.signals; k++)
-        neighbourhood->signals[k] =
-            (NearbyValues){EMPTY_RANGE, EMPTY_RANGE, {INFINITY, -INFINITY}, NAN, false};
+        neighbourhood->signals[k] = (NearbyValues){EMPTY_RANGE,           EMPTY_RANGE, EMPTY_RANGE,
+                                                   {INFINITY, -INFINITY}, NAN,         false};
     neighbourhood->span.from = time - max_lag;
     neighbourhood->has_context = false;
     neighbourhood->end = log->dropped + row_log_covering(log, (Span){time - max_lag, time}).first;
@@ -48,6 +48,7 @@ static void include(Neighbourhood *neighbourhood, const RowLog logs[2], SkoroSid
     const RowLog *log = &logs[side], *other = &logs[!side];
     const double *values = trace_row(&log->rows, row), time = log->rows.times[row];
     bool is_wanted = row_kind_is_wanted(log->kinds[row]);
+    bool may_be_invalid = log->kinds[row] == ROW_CONTEXT && limits->config->when[side];
     bool is_excluded =
         log->kinds[row] == ROW_CONTEXT ||
         (limits->config->when[!side] && rows_around_are_excluded(other, rows_around(other, time)));
@@ -58,9 +59,10 @@ static void include(Neighbourhood *neighbourhood, const RowLog logs[2], SkoroSid
         if (isnan(values[k]))
             continue;
         ValueRange own = value_range_of(limits, k, values[k]);
-        nearby->all = value_range_union(nearby->all, own);
+        ValueRange *range = may_be_invalid ? &nearby->doubtful : &nearby->valid;
+        *range = value_range_union(*range, own);
         /* A wanted sample that is held beyond its own window must not excuse itself. */
-        if (is_excluded && (is_wanted || values[k] != nearby->last_wanted))
+        if (is_excluded && !may_be_invalid && (is_wanted || values[k] != nearby->last_wanted))
             nearby->excluded = value_range_union(nearby->excluded, own);
         if (is_wanted) {
             nearby->wanted = (Span){fmin(nearby->wanted.from, time), time};

@@ -14,8 +14,9 @@
 static const double NEIGHBOURHOOD_REACH = 1.25;
 
 typedef struct {
-    ValueRange all;
-    ValueRange excluded; /* its values at times that either side excludes */
+    ValueRange valid;
+    ValueRange doubtful; /* where its own condition does not hold, so that they may be invalid */
+    ValueRange excluded; /* the valid values at times that are not compared */
     Span wanted;         /* from its first wanted value to its last; empty if it has none */
     double last_wanted;  /* the value in the last wanted row, or NaN */
     bool lacks_value;    /* some row lacks its value */

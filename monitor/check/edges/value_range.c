@@ -43,3 +43,11 @@ double value_range_excess(const ValueRange *range, const EdgeLimits *limits, siz
     }
     return distance - allowed - 8 * DBL_EPSILON * fabs(value);
 }
+
+bool value_ranges_meet(const ValueRange *own, const ValueRange *other, const EdgeLimits *limits,
+                       size_t signal)
+{
+    return own->low <= own->high &&
+           value_range_excess(other, limits, signal, fmin(own->high, fmax(own->low, other->low))) <=
+               0;
+}

@@ -33,6 +33,10 @@ static inline ValueRange value_range_union(ValueRange a, ValueRange b)
                         a.states | b.states};
 }
 
+/* Whether some value of `own` matches some value of `other`. */
+bool value_ranges_meet(const ValueRange *own, const ValueRange *other, const EdgeLimits *limits,
+                       size_t signal);
+
 /* The range of this one value of the signal, which must not be NaN. */
 ValueRange value_range_of(const EdgeLimits *limits, size_t signal, double value);
 
