@@ -362,7 +362,9 @@ static bool is_wanted_after(const Scenario *scenario, size_t run, double from)
     double step = scenario->longest_step,
            length = (scenario_has_windows(scenario) ? 2 * step : 4 * scenario->max_lag + 6 * step) +
                     2 * scenario_slow_period(scenario);
-    double until = fmin(scenario->runs[run].length, scenario->bounds.until) - length;
+    const TrueRun *own = &scenario->runs[run];
+    double end = own->is_equal_capture ? own->system_length : own->length,
+           until = fmin(end, scenario->bounds.until) - length;
     for (size_t k = (size_t)(fmax(from, scenario->bounds.from) / step); (double)k * step < until;
          k++) {
         if (intent_wants_all(scenario, run, (Span){(double)k * step, (double)k * step + length}))

@@ -19,6 +19,9 @@ static void draw_windows(Scenario *scenario, Random *random)
         windows->length + step + unit * random_between(random, 0, 1) * random_between(random, 0, 8);
     windows->phase = random_between(random, 0, windows->period);
     windows->has_garbage = !scenario->intent.has_trigger && random_chance(random, 0.4);
+    /* A side that has few samples within the windows does not show how far it may have moved. */
+    if (windows->length < 2 * scenario_slow_period(scenario))
+        scenario->slow_slope = 0;
 }
 
 void intent_draw(Scenario *scenario, Random *random)

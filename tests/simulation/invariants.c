@@ -22,11 +22,10 @@ static bool is_one_result(const TrueRig *rig, size_t run, const RunResult *live,
                    : live->verdict != recorded->verdict)
         return FAIL(failure, "run %zu is \"%s\" live, and \"%s\" as recordings", run + 1,
                     VERDICT_NAMES[live->verdict], VERDICT_NAMES[recorded->verdict]);
-    /* The monitor measures a run that is longer than its horizon in pieces, which allow only so
-     * large a shift. */
-    double horizon = fmax(10, 100 * scenario->max_lag),
-           shift = recorded->distance * scenario->max_lag;
-    bool is_limited = scenario->runs[run].length > 0.85 * horizon && shift > horizon / 8;
+    /* The monitor measures a run that is longer than its horizon in pieces, whose overlap allows
+     * only for the shifts of a run that conforms. */
+    double horizon = fmax(10, 100 * scenario->max_lag);
+    bool is_limited = scenario->runs[run].length > 0.85 * horizon && recorded->distance > 1;
     bool is_equal = isnan(live->distance) ? isnan(recorded->distance)
                                           : fabs(live->distance - recorded->distance) <=
                                                 1e-4 + DISTANCE_PRECISION * recorded->distance;

@@ -155,9 +155,11 @@ static void extend_to(Mishap *mishap, const Packet *packet)
 /* The link holds all of a side's messages, and then delivers them at once. */
 static bool stall(const MishapSite *site)
 {
-    /* A change that trails, and is then also delayed, would arrive too late. */
+    /* A change that trails, and is then also delayed, would arrive too late. And where both streams
+     * pause, a run with pinned ends counts as ended. */
     const Scenario *scenario = site->scenario;
-    if (scenario->has_changes && scenario->has_topic_each && scenario->has_labels)
+    if ((scenario->has_changes && scenario->has_topic_each && scenario->has_labels) ||
+        scenario->intent.pins_ends)
         return false;
     double from = site->first->arrives_at,
            until = from + random_between(site->random, 0, 2) * scenario->stale_after;

@@ -137,11 +137,11 @@ static void send_with_variable_steps(Sender *sender)
            growth = random_between(sender->random, 1.2, 6);
     double min = scenario->steps[SKORO_REFERENCE][0] / 2, step = min;
     /* Without seq, a step that takes longer than `stale_after` looks like an outage. Smoothing
-     * waits for one more step. */
+     * waits for one more step, which never comes after the last. */
     double max =
-        scenario->has_seq && scenario->model_pace < 1 && scenario->intent.smooth == 0
-            ? INFINITY
-            : scenario->stale_after / (scenario->intent.smooth > 0 ? 4 : 2) / scenario->model_pace;
+        scenario->has_seq && scenario->model_pace < 1 && scenario->intent.smooth == 0 ? INFINITY
+        : scenario->intent.smooth > 0 ? scenario->stale_after / 4 / fmax(1, scenario->model_pace)
+                                      : scenario->stale_after / 2 / scenario->model_pace;
     send(sender, 0, true, true);
     send(sender, 0, true, false);
     for (double time = 0; time < length;) {
