@@ -184,7 +184,7 @@ static bool must_violate(const Trial *trial, SampleIndex sample)
     const RowLog *other = &trial->logs[!sample.side];
     double time = time_of(trial, sample),
            reach = NEIGHBOURHOOD_REACH * trial->limits.max_lag + LONGEST_STEP;
-    /* A stretch of blanks is a single row, which may lie further back. */
+    /* A stretch of blanks has rows only at its ends. */
     size_t first = row_log_find(other, time - reach);
     return trial->logs[sample.side].kinds[sample.row] != ROW_UNSURE &&
            !is_near_edge(other, time, reach) && other->kinds[first - 1] == ROW_WHOLE;

@@ -38,7 +38,7 @@ static void assert_seconds(const RowLog *log, int from, int until)
     }
 }
 
-TEST(a_break_is_one_blank_and_an_unwanted_row_is_not_logged)
+TEST(a_blank_stretch_keeps_only_its_ends_and_an_unwanted_row_is_not_logged)
 {
     LogFixture own;
     RowLog *log = begin_log(&own, 0);
@@ -46,11 +46,14 @@ TEST(a_break_is_one_blank_and_an_unwanted_row_is_not_logged)
     add_seconds(log, 1, 1);
     row_log_break(log);
     row_log_break(log);
-    row_log_add(log, 2, NULL, ROW_BLANK);
-    row_log_add(log, 3, NULL, ROW_UNWANTED);
     assert_int_equal(log->rows.count, 2);
-    assert_int_equal(log->kinds[1], ROW_BLANK);
-    assert_true(row_log_last_time(log) == 1 && isnan(*trace_row(&log->rows, 1)));
+    for (int time = 2; time <= 4; time++)
+        row_log_add(log, time, NULL, ROW_BLANK);
+    row_log_add(log, 5, NULL, ROW_UNWANTED);
+    assert_int_equal(log->rows.count, 3);
+    assert_true(log->kinds[1] == ROW_BLANK && log->kinds[2] == ROW_BLANK);
+    assert_true(log->rows.times[1] == 1 && row_log_last_time(log) == 4);
+    assert_true(isnan(*trace_row(&log->rows, 1)));
     end_log(&own);
 }
 
@@ -135,7 +138,7 @@ TEST(no_row_is_pulled_twice_even_after_clearing)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_break_is_one_blank_and_an_unwanted_row_is_not_logged),
+        cmocka_unit_test(a_blank_stretch_keeps_only_its_ends_and_an_unwanted_row_is_not_logged),
         cmocka_unit_test(an_angle_is_unwrapped_even_across_a_blank),
         cmocka_unit_test(a_clock_that_is_set_back_starts_the_log_afresh_but_rounding_does_not),
         cmocka_unit_test(a_search_finds_both_ends_of_a_jump),
