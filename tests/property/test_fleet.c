@@ -134,7 +134,27 @@ static bool violates(const Snapshot *snapshot)
     return verdict == SKORO_VIOLATES;
 }
 
-/* The snapshot covers the span that is saved as evidence, and is copied in small slices. */
+static void log_row(void *log, double time, const double *values, RowKind kind)
+{
+    row_log_add(log, time, values, kind);
+}
+
+/* The same for a violation beside the match, by the distance of all the rows around it. */
+static bool violates_beside_match(const Snapshot *snapshot, ViolationPlace place)
+{
+    RunRows rows;
+    run_rows_init(&rows, snapshot->config);
+    rows.state_levels = state_levels_copy(snapshot->state_levels);
+    rows.pins[0] = place == VIOLATION_AT_PINNED_START;
+    rows.pins[1] = place == VIOLATION_AT_PINNED_END;
+    for (SkoroSide side = 0; side < 2; side++)
+        snapshot_visit_rows(snapshot, side, log_row, &rows.logs[side]);
+    double distance = run_rows_distance(&rows, &(SkoroThresholdSearch){0}).high;
+    run_rows_free(&rows);
+    return distance > snapshot->config->threshold;
+}
+
+/* The snapshot covers the span that is saved as evidence. A match's is copied in small slices. */
 static void take_incident(void *watch, const Check *check, const Incident *incident)
 {
     enum { SLICE_BYTES = 100 };
@@ -144,12 +164,15 @@ static void take_incident(void *watch, const Check *check, const Incident *incid
     double from = fmax(nextafter(incident->since, INFINITY),
                        incident->time - config->horizon - 2 * check_config_max_lag(config));
     Snapshot snapshot = {0};
-    check_begin_snapshot(check, (Span){from, incident->until}, &snapshot);
+    bool is_in_match = incident->place == VIOLATION_IN_MATCH;
+    (is_in_match ? check_begin_snapshot : check_plot_snapshot)(check, (Span){from, incident->until},
+                                                               &snapshot);
     while (!snapshot_is_filled(&snapshot))
         assert_true(check_fill_snapshot(check, &snapshot, SLICE_BYTES));
     Observed *observed = observed_of(watch, snapshot.rig);
     observed->incidents++;
-    observed->reproduced += violates(&snapshot);
+    observed->reproduced +=
+        is_in_match ? violates(&snapshot) : violates_beside_match(&snapshot, incident->place);
     snapshot_free(&snapshot);
 }
 
