@@ -48,6 +48,7 @@ double edge_check_progress(const EdgeCheck *check)
 /* One row that is being checked. */
 typedef struct {
     SkoroSide side;
+    size_t index;
     double time;
     const double *values;
     RowKind kind;
@@ -94,18 +95,51 @@ static double shortfall_of(const EdgeCheck *check, const UnmatchedSample *sample
     return unmatched_shortfall(sample, other, &setup->limits);
 }
 
-/* By how much the value misses the other side's nearby values. No line leads to a value that may be
- * invalid, unless the sample's own side goes there too, as it does when it follows a real jump. */
-static double excess_of(const EdgeLimits *limits, const NearbyValues *own,
-                        const NearbyValues *other, size_t signal, double value, bool has_line)
+/* Whether the sample lies on its own side's way to or from the other side's doubtful values, as it
+ * does where the two follow a real jump at different speeds. */
+static bool leads_to_doubtful(const EdgeCheck *check, const CheckedRow *row, size_t signal)
 {
-    double excess = value_range_excess(&other->valid, limits, signal, value);
+    const EdgeLimits *limits = &check->setup.limits;
+    const RowLog *log = &check->setup.logs[row->side];
+    const NearbyValues *own = &check->neighbourhoods[row->side].signals[signal];
+    ValueRange doubtful = check->neighbourhoods[!row->side].signals[signal].doubtful,
+               all = value_range_union(own->valid, own->doubtful),
+               way =
+                   value_range_union(doubtful, value_range_of(limits, signal, row->values[signal]));
+    if (!value_ranges_meet(&all, &doubtful, limits, signal))
+        return false;
+    size_t next_to[2] = {row->index - 1,
+                         row->index + 1 < log->rows.count ? row->index + 1 : SIZE_MAX};
+    for (size_t k = 0; k < 2; k++) {
+        double value = value_in(log, next_to[k], signal);
+        if (!isnan(value) && value_range_excess(&way, limits, signal, value) <= 0)
+            return true;
+    }
+    return false;
+}
+
+/* By how much the sample misses the other side's nearby values, if a line joins the doubtful ones
+ * to the rest. */
+static double excess_with_line(const EdgeCheck *check, const CheckedRow *row, size_t signal)
+{
+    const NearbyValues *other = &check->neighbourhoods[!row->side].signals[signal];
+    ValueRange all = value_range_union(other->valid, other->doubtful);
+    return value_range_excess(&all, &check->setup.limits, signal, row->values[signal]);
+}
+
+/* A line to a value that is invalid would match nearly anything, so it counts only if it is real.
+ */
+static double excess_of(const EdgeCheck *check, const CheckedRow *row, size_t signal)
+{
+    const EdgeLimits *limits = &check->setup.limits;
+    const NearbyValues *other = &check->neighbourhoods[!row->side].signals[signal];
+    double value = row->values[signal],
+           excess = value_range_excess(&other->valid, limits, signal, value);
     if (excess <= 0 || other->doubtful.low > other->doubtful.high)
         return excess;
-    ValueRange all = value_range_union(own->valid, own->doubtful), range = other->doubtful;
-    if (has_line || value_ranges_meet(&all, &range, limits, signal))
-        range = value_range_union(range, other->valid);
-    return fmin(excess, value_range_excess(&range, limits, signal, value));
+    return leads_to_doubtful(check, row, signal)
+               ? excess_with_line(check, row, signal)
+               : fmin(excess, value_range_excess(&other->doubtful, limits, signal, value));
 }
 
 static void check_sample(const EdgeCheck *check, const CheckedRow *row, size_t signal)
@@ -114,8 +148,7 @@ static void check_sample(const EdgeCheck *check, const CheckedRow *row, size_t s
     const Neighbourhood *own = &check->neighbourhoods[row->side],
                         *other = &check->neighbourhoods[!row->side];
     const NearbyValues *ours = &own->signals[signal], *theirs = &other->signals[signal];
-    double value = row->values[signal],
-           excess = excess_of(limits, ours, theirs, signal, value, false);
+    double value = row->values[signal], excess = excess_of(check, row, signal);
     if (excess <= 0)
         return;
     UnmatchedSample sample = describe(check, row, signal);
@@ -135,7 +168,7 @@ static void check_sample(const EdgeCheck *check, const CheckedRow *row, size_t s
      * to is never a violation. */
     UnmatchedSample at_edge = sample;
     at_edge.place = other->has_context ? UNMATCHED_AT_EDGE : sample.place;
-    at_edge.excess = excess_of(limits, ours, theirs, signal, value, true);
+    at_edge.excess = excess_with_line(check, row, signal);
     check->setup.report(check->setup.context, &sample,
                         must_match && at_edge.excess > 0 && shortfall_of(check, &at_edge) > 0);
 }
@@ -154,7 +187,7 @@ static void check_row(EdgeCheck *check, SkoroSide side, size_t index)
 {
     const EdgeCheckSetup *setup = &check->setup;
     const RowLog *log = &setup->logs[side], *other = &setup->logs[!side];
-    CheckedRow row = {side, log->rows.times[index], trace_row(&log->rows, index),
+    CheckedRow row = {side, index, log->rows.times[index], trace_row(&log->rows, index),
                       .kind = log->kinds[index]};
     if (row.kind == ROW_CONTEXT || row.kind == ROW_BLANK)
         return;
