@@ -61,11 +61,13 @@ static double value_in(const RowLog *log, size_t row, size_t signal)
     return row == SIZE_MAX ? NAN : trace_row(&log->rows, row)[signal];
 }
 
-/* Whether both ends of the other side's window or run are in the neighbourhood. */
+/* Whether both ends of the other side's window or run are in the neighbourhood. A window at the end
+ * of a longer run does not count, since a partner may lie beyond that end. */
 static bool is_short(const Neighbourhood *other, size_t signal)
 {
     Span wanted = other->signals[signal].wanted;
-    return wanted.from > other->span.from && wanted.until < other->span.until;
+    return wanted.from > other->span.from && wanted.until < other->span.until &&
+           !(other->is_cut && other->has_context);
 }
 
 static UnmatchedSample describe(const EdgeCheck *check, const CheckedRow *row, size_t signal)
