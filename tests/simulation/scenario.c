@@ -209,10 +209,9 @@ static Span draw_pause(const Scenario *scenario, const TrueRun *run, Random *ran
            length = scenario->max_lag + step * random_between(random, 14, 40);
     double earliest = 14 * step, latest = run->system_length - length - 4 * step;
     if (earliest > latest || scenario->is_variable || scenario->slow_steps[0] > 0 ||
-        !isnan(scenario->max_gap) || scenario->intent.has_condition ||
-        scenario->intent.has_glitches || scenario_has_windows(scenario) ||
-        isfinite(scenario->bounds.from) || 3 * (length + step) > scenario->stale_after / 2 ||
-        !random_chance(random, 0.1))
+        !isnan(scenario->max_gap) || scenario->intent.settle > 0 || scenario->intent.has_glitches ||
+        scenario_has_windows(scenario) || isfinite(scenario->bounds.from) ||
+        3 * (length + step) > scenario->stale_after / 2 || !random_chance(random, 0.1))
         return (Span){INFINITY, -INFINITY};
     double from = random_between(random, earliest, latest);
     return (Span){from, from + length};

@@ -18,14 +18,14 @@ bool dropouts_add(Dropouts *dropouts, PendingDropout added)
     return true;
 }
 
-bool dropouts_cover(const Dropouts *dropouts, Dropout dropout, double max_lag)
+bool dropouts_cover(const Dropouts *dropouts, Dropout dropout, double max_lag, bool is_of_condition)
 {
     for (size_t k = 0; k < dropouts->count; k++) {
         const Dropout *other = &dropouts->items[k].dropout;
         Span span = span_widened(other->span, max_lag + other->period + dropout.period +
                                                   time_rounding_at(other->span.until));
-        if (other->signal == dropout.signal && span.from <= dropout.span.from &&
-            span.until >= dropout.span.until)
+        if ((is_of_condition || other->signal == dropout.signal) &&
+            span.from <= dropout.span.from && span.until >= dropout.span.until)
             return true;
     }
     return false;

@@ -25,8 +25,10 @@ void dropouts_free(Dropouts *dropouts);
 bool dropouts_add(Dropouts *dropouts, PendingDropout added);
 
 /* Whether the list has a dropout of the same signal that covers this one, to within a time
- * tolerance and the two periods. */
-bool dropouts_cover(const Dropouts *dropouts, Dropout dropout, double max_lag);
+ * tolerance and the two periods. A dropout of a condition, which the other side need not have, is
+ * covered by that of any signal. */
+bool dropouts_cover(const Dropouts *dropouts, Dropout dropout, double max_lag,
+                    bool is_of_condition);
 
 /* Forgets the resolved dropouts that were due before this time. */
 void dropouts_drop_before(Dropouts *dropouts, double time);

@@ -111,7 +111,8 @@ double losses_resolve_dropouts(const CompareSetup *setup, const Runs *runs,
                 continue;
             Dropout shifted = item->dropout;
             shifted.span = span_shifted(shifted.span, shift - progress->shifts[!side]);
-            if (!dropouts_cover(&progress->runs[!side]->dropouts, shifted, max_lag))
+            if (!dropouts_cover(&progress->runs[!side]->dropouts, shifted, max_lag,
+                                shifted.signal == setup->config->names.count))
                 losses_report_dropout(setup->tracker, run, side, setup->rules, item);
             item->is_loss = false;
         }
