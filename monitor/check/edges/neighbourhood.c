@@ -76,10 +76,12 @@ void neighbourhood_move(Neighbourhood *neighbourhood, const RowLog logs[2], Skor
 {
     const RowLog *log = &logs[side];
     double max_lag = limits->max_lag + time_rounding_at(time);
-    /* Rebuilds lie on a grid, so that the summary does not depend on where checking began. Its odd
-     * spacing keeps them from depending on how a round time was rounded. */
+    /* Rebuilds lie on a grid, so that the summary does not depend on where checking began. The odd
+     * fractions keep it from depending on how a sample's time was rounded. */
     double spacing = (NEIGHBOURHOOD_REACH - 1.0003) * limits->max_lag,
-           start = spacing > 0 ? fmin(time, spacing * floor(time / spacing)) : time;
+           origin = log->began_at - spacing / 7,
+           start =
+               spacing > 0 ? fmin(time, origin + spacing * floor((time - origin) / spacing)) : time;
     if (start != neighbourhood->built_at || neighbourhood->end < log->dropped)
         rebuild(neighbourhood, log, start, max_lag);
     neighbourhood->span.until = time + max_lag;

@@ -71,6 +71,7 @@ static void commit(RowLog *log, size_t count)
     size_t first = log->rows.count;
     double last = row_log_last_time(log), *times = log->rows.times;
     log->rows.count += count;
+    log->began_at = first == 0 && log->dropped == 0 ? times[0] : log->began_at;
     if (log->angles)
         unwrap_angles(log, first);
     if (times[first] < last - time_rounding_at(last)) {

@@ -35,6 +35,7 @@ typedef struct {
     Trace rows;
     uint8_t *kinds;   /* a RowKind for each row */
     double *angles;   /* each signal's last value; null if no signal is an angle */
+    double began_at;  /* the time of its first row, even if that has left */
     uint64_t dropped; /* how many rows have left the front */
     uint64_t pulled;  /* libskoro's number for the first row that has not been pulled */
     bool has_failed;  /* a row was left out for lack of memory */
