@@ -15,6 +15,7 @@ typedef struct {
     bool is_valid;           /* that sample is */
     double newest, interval; /* the time of the last sample that it has queued, and its step */
     double cut_from, cut_until; /* a gap that no line may cross; or NaN */
+    double gap_until;           /* the end of the run's latest gap or dropout; or NaN */
     SignalPresence presence;
     Rhythm rhythm;
     double overdue_at;     /* from then on, a held value waits for its next sample; or NaN */
@@ -132,7 +133,7 @@ void joiner_reset(Joiner *joiner)
         if (!isnan(channel->value))
             channel->presence.span.from = -INFINITY;
         channel->rhythm = RHYTHM_UNKNOWN;
-        channel->overdue_at = NAN;
+        channel->overdue_at = channel->gap_until = NAN;
         channel->is_withheld = false;
     }
     joiner->watermark = (Watermark){-INFINITY, -INFINITY};
@@ -197,6 +198,20 @@ static double value_between(const Joiner *joiner, size_t signal, double time, bo
         channel->value, next[VALUE], (time - channel->time) / (next[TIME] - channel->time));
 }
 
+/* Whether every periodic signal is in a gap at the time of the row. A change may then be lost too.
+ */
+static bool is_in_gap(const Joiner *joiner, double time)
+{
+    for (size_t k = 0; k < joiner->count; k++) {
+        const JoinerChannel *channel = &joiner->channels[k];
+        bool is_missing =
+            isnan(joiner->row[k]) && (k == joiner->signals || time <= channel->gap_until);
+        if (!channel->traits.is_on_change && !is_missing)
+            return false;
+    }
+    return true;
+}
+
 static void emit_row(Joiner *joiner, double time)
 {
     bool is_valid = is_valid_at(joiner, time);
@@ -207,8 +222,7 @@ static void emit_row(Joiner *joiner, double time)
             channel->time == time ? channel->value : value_between(joiner, k, time, is_valid);
         lacking += isnan(joiner->row[k]) != 0;
     }
-    /* Where the clock has a gap, a change may have been lost. */
-    bool lacks_clock = joiner->count > joiner->signals && isnan(joiner->row[joiner->signals]);
+    bool lacks_clock = lacking > 0 && is_in_gap(joiner, time);
     for (size_t k = 0; lacks_clock && k < joiner->signals; k++)
         joiner->row[k] = NAN;
     const StateLevels *levels = joiner->setup.state_levels;
@@ -531,6 +545,11 @@ void joiner_cut(Joiner *joiner, size_t signal, double from, double until)
     stop_passing(joiner);
     channel->cut_from = fmin(channel->cut_from, from);
     channel->cut_until = fmax(channel->cut_until, until);
+}
+
+void joiner_note_gap(Joiner *joiner, size_t signal, double until)
+{
+    joiner->channels[signal].gap_until = fmax(joiner->channels[signal].gap_until, until);
 }
 
 static void go_without(Joiner *joiner, JoinerChannel *channel, double time)

@@ -71,6 +71,10 @@ void joiner_set_watermark(Joiner *joiner, Watermark watermark);
  * stands for the stream's clock. */
 void joiner_cut(Joiner *joiner, size_t signal, double from, double until);
 
+/* The signal has a gap or a dropout that ends at this time. Where all the periodic signals have
+ * one, those that are sent on change have no value either. */
+void joiner_note_gap(Joiner *joiner, size_t signal, double until);
+
 /* Stops waiting for a signal up to this time, so the rows until then lack it. */
 void joiner_stop_waiting(Joiner *joiner, size_t signal, double time);
 

@@ -88,6 +88,7 @@ static void report_input_dropout(void *context, const Dropout *dropout)
     const ResamplerSetup *setup = &source->resampler->setup;
     Dropout own = *dropout;
     own.signal = (size_t)(source - source->resampler->sources);
+    joiner_note_gap(source->resampler->joiner, own.signal, own.span.until);
     Span bounds = source->resampler->bounds;
     if (setup->report_dropout && own.span.until > bounds.from && own.span.from < bounds.until)
         setup->report_dropout(setup->context, &own,
@@ -355,6 +356,15 @@ static bool is_in_gap(const Gap *gap, const DerivationInput *input)
     return !gap->signals || !is_absent(gap->signals[input->column]);
 }
 
+static bool has_input_in_gap(const Gap *gap, const Derivation *derivation)
+{
+    for (size_t k = 0; k < derivation->count; k++) {
+        if (is_in_gap(gap, &derivation->inputs[k]))
+            return true;
+    }
+    return !gap->signals;
+}
+
 bool resampler_reads_gap(const Resampler *resampler, const Gap *gap)
 {
     if (fmax(gap->from, gap->until) <= resampler->bounds.from ||
@@ -362,10 +372,8 @@ bool resampler_reads_gap(const Resampler *resampler, const Gap *gap)
         return false;
     const Derivation *items = resampler->setup.inputs->items;
     for (const Derivation *item = items; item < items + resampler->count; item++) {
-        for (size_t k = 0; k < item->count; k++) {
-            if (is_in_gap(gap, &item->inputs[k]))
-                return true;
-        }
+        if (has_input_in_gap(gap, item))
+            return true;
     }
     return !gap->signals;
 }
@@ -387,6 +395,8 @@ void resampler_cut(Resampler *resampler, const Gap *gap)
     }
     for (size_t k = 0; k < resampler->count; k++) {
         const Derivation *derivation = &resampler->setup.inputs->items[k];
+        if (has_input_in_gap(gap, derivation))
+            joiner_note_gap(resampler->joiner, k, gap->until);
         if (resampler->sources[k].derived)
             cut_derived(resampler->sources[k].derived, derivation, gap);
         else if (is_in_gap(gap, derivation->inputs))
