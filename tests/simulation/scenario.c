@@ -123,7 +123,8 @@ static bool touches(Span span, double time)
 static bool is_hidden(const Scenario *scenario, const TrueRun *run, Edge edge)
 {
     Span span = span_widened((Span){edge.time, edge.time + edge.ramp}, edge_reach(scenario));
-    double end = run->is_equal_capture ? run->system_length : run->length;
+    double end =
+        run->is_equal_capture || scenario->intent.pins_ends ? run->system_length : run->length;
     Span pause = span_intersection(span_widened(span, 2 * scenario->max_lag), run->pause);
     return (span.until > end && !has_precedent(scenario, run, edge)) || pause.from <= pause.until ||
            (scenario->intent.pins_ends && (span.from < 0 || touches(span, scenario->bounds.from) ||
