@@ -2,8 +2,9 @@
 
 #include <string.h>
 
-/* A piece is long enough that its margins cost little. */
-static const double MIN_PIECE = 1, MAX_LAGS_IN_PIECE = 100;
+/* A piece is long enough that its margins cost little. But it is matched only when it ends, and a
+ * check must still hold its rows then, as evidence. */
+static const double MIN_PIECE = 1, MAX_LAGS_IN_PIECE = 50, PIECES_IN_HORIZON = 2;
 
 /* An extension outlasts the free end of a match at any likely threshold. */
 static const double MAX_LAGS_IN_EXTENSION = 1e6;
@@ -192,7 +193,8 @@ Span polylines_next_piece(const CheckConfig *config, const RowLog logs[2], doubl
         size_t row = find_partial(log, rows);
         from = row < rows.end ? log->rows.times[row] : from;
     }
-    return (Span){from, from + fmax(MIN_PIECE, MAX_LAGS_IN_PIECE * check_config_max_lag(config))};
+    double length = fmax(MIN_PIECE, MAX_LAGS_IN_PIECE * check_config_max_lag(config));
+    return (Span){from, from + fmin(length, config->horizon / PIECES_IN_HORIZON)};
 }
 
 Span polylines_rows_of_piece(const CheckConfig *config, const RowLog logs[2], Span piece)
