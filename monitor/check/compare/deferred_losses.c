@@ -15,7 +15,8 @@ bool deferred_losses_add(DeferredLosses *deferred, DeferredLoss loss)
     if (deferred->count == MAX_DEFERRED)
         return false;
     loss.message = string_copy(loss.message);
-    loss.began_at = loss.span.from;
+    loss.resolved_until = loss.excluded_until = NAN;
+    loss.is_reported = false;
     deferred->items = reallocate(deferred->items, deferred->count + 1, sizeof loss);
     deferred->items[deferred->count++] = loss;
     return true;
@@ -37,7 +38,7 @@ void deferred_losses_drop_before(DeferredLosses *deferred, double time)
     size_t kept = 0;
     for (size_t k = 0; k < deferred->count; k++) {
         DeferredLoss loss = deferred->items[k];
-        loss.span.from = fmax(loss.span.from, time);
+
         if (loss.span.until > time)
             deferred->items[kept++] = loss;
         else

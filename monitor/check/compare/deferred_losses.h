@@ -8,12 +8,14 @@
 #include "monitor/check/storage/span.h"
 
 typedef struct {
-    Span span; /* the part that is still unresolved */
+    Span span;
     AlarmReason reason;
     const char *signal; /* may be null */
     bool is_alarming;
     char *message;
-    double began_at; /* the original start of `span` */
+    double resolved_until; /* the span has been judged up to this time; or NaN */
+    double excluded_until; /* the end of the excluded time that it has reached into; or NaN */
+    bool is_reported;
 } DeferredLoss;
 
 /* Zero is a valid empty list. */
@@ -24,14 +26,14 @@ typedef struct {
 
 void deferred_losses_free(DeferredLosses *deferred);
 
-/* Copies the message, and sets `began_at`. Returns false if too many losses wait. */
+/* Copies the message, and sets the fields after it. Returns false if too many losses wait. */
 bool deferred_losses_add(DeferredLosses *deferred, DeferredLoss loss);
 
 /* Extends the signal's last loss to this time. Returns false if the signal has none. Signals are
  * compared by pointer. */
 bool deferred_losses_extend(DeferredLosses *deferred, const char *signal, double until);
 
-/* Forgets all before this time, which has been resolved. */
+/* Forgets the losses that end by this time. */
 void deferred_losses_drop_before(DeferredLosses *deferred, double time);
 
 #endif

@@ -36,35 +36,69 @@ void losses_report(CoverageTracker *tracker, Run *run, Loss loss, const char *fo
 
 /* `wanted_at` is the first time of the loss that the conditions do not exclude. */
 static void report_deferred(CoverageTracker *tracker, Run *run, SkoroSide side,
-                            const DeferredLoss *deferred, double until, double wanted_at)
+                            DeferredLoss *deferred, double until, double wanted_at)
 {
+    deferred->is_reported = true;
     Loss loss = {side, deferred->reason, .until = until, .signal = deferred->signal,
                  .is_alarming = deferred->is_alarming};
-    if (loss.reason == REASON_BAD_DATA && wanted_at > deferred->began_at + 1e-9)
+    if (loss.reason == REASON_BAD_DATA && wanted_at > deferred->span.from + 1e-9)
         losses_report(tracker, run, loss, "%s; it is still unusable at t=%.14g, where `when` holds",
                       deferred->message, run->epoch + wanted_at);
     else
         losses_report(tracker, run, loss, "%s", deferred->message);
 }
 
+/* Notes the excluded time that this part of a loss reaches into. Returns the start of a window that
+ * the loss covers from end to end, which no delay can explain; or NaN. Times are the pair's. */
+static double find_covered_window(const PairProgress *progress, DeferredLoss *deferred, Span part)
+{
+    double rounding = time_rounding_at(part.until);
+    for (part = span_widened(part, rounding); part.from <= part.until;) {
+        Span excluded = conditions_first_excluded(progress, 0, part);
+        double before = deferred->excluded_until;
+        if (isinf(excluded.from))
+            break;
+        deferred->excluded_until = excluded.until;
+        if (excluded.from > before + rounding)
+            return before;
+        part.from = excluded.until + 2 * rounding;
+    }
+    return NAN;
+}
+
+/* A loss is excused only as the late or early continuation of one in excluded time. */
+static void resolve_side(CoverageTracker *tracker, Run *run, const PairProgress *progress,
+                         SkoroSide side, double max_lag, double known)
+{
+
+    double shift = progress->shifts[side],
+           closed_until = isinf(known) ? known : fmin(known, run->received.until - max_lag);
+    for (size_t k = 0; k < run->deferred.count; k++) {
+        DeferredLoss *deferred = &run->deferred.items[k];
+        Span part = {fmax(deferred->span.from, deferred->resolved_until),
+                     fmin(deferred->span.until, known)};
+        if (part.from <= part.until && part.until != deferred->resolved_until) {
+            Span in_pair = span_shifted(part, shift);
+            double wanted_at = fmin(conditions_first_wanted(progress, max_lag, in_pair),
+                                    find_covered_window(progress, deferred, in_pair));
+            if (!isnan(wanted_at))
+                report_deferred(tracker, run, side, deferred, part.until, wanted_at - shift);
+            deferred->resolved_until = part.until;
+        }
+        if (deferred->span.until <= closed_until && isnan(deferred->excluded_until) &&
+            !deferred->is_reported)
+            report_deferred(tracker, run, side, deferred, deferred->span.until,
+                            deferred->span.from);
+    }
+    deferred_losses_drop_before(&run->deferred, closed_until);
+}
+
 void losses_resolve_deferred(CoverageTracker *tracker, const Runs *runs,
                              const PairProgress *progress, double max_lag, double known_until)
 {
-    for (SkoroSide side = 0; side < 2; side++) {
-        Run *run = runs_front(runs, side);
-        double shift = progress->shifts[side], known = known_until - shift;
-        for (size_t k = 0; k < run->deferred.count; k++) {
-            const DeferredLoss *deferred = &run->deferred.items[k];
-            Span span = {deferred->span.from, fmin(deferred->span.until, known)};
-            if (span.from > span.until)
-                continue;
-            double wanted_at =
-                conditions_first_wanted(progress, max_lag, span_shifted(span, shift)) - shift;
-            if (!isnan(wanted_at))
-                report_deferred(tracker, run, side, deferred, span.until, wanted_at);
-        }
-        deferred_losses_drop_before(&run->deferred, known);
-    }
+    for (SkoroSide side = 0; side < 2; side++)
+        resolve_side(tracker, runs_front(runs, side), progress, side, max_lag,
+                     known_until - progress->shifts[side]);
 }
 
 void losses_report_dropout(CoverageTracker *tracker, Run *run, SkoroSide side,
