@@ -175,10 +175,13 @@ static bool note_condition_never_held(IncompleteReasons *found, const VerdictInp
                        text_excerpt(text_of(config->when[side])).text, input->rules->names[side],
                        config->settle > 0 ? " for as long as `settle`" : "");
     }
-    return runs[0]->has_condition && runs[1]->has_condition &&
-           (runs[0]->has_exclusions || runs[1]->has_exclusions) &&
-           add(found, INCOMPLETE_CONDITION, SKORO_SYSTEM, false,
-               "nothing was compared: the two conditions never hold together");
+    if ((!runs[0]->has_exclusions && !runs[1]->has_exclusions) || shared_time(input) < 0)
+        return false;
+    return add(found, INCOMPLETE_CONDITION, SKORO_SYSTEM, false, "nothing was compared: %s",
+               runs[0]->has_condition && runs[1]->has_condition
+                   ? "the two conditions never hold together, or not while every signal has a value"
+                   : "a signal has no value wherever `when` holds, since its samples count only "
+                     "there; give a slow signal a check of its own");
 }
 
 static void note_nothing_compared(IncompleteReasons *found, const VerdictInput *input)
