@@ -243,16 +243,24 @@ static Span next_irregular_span(const RowLog *log, double time)
     return (Span){row > 0 ? times[row - 1] : -INFINITY, end < count ? times[end] : INFINITY};
 }
 
+/* A jump between two states passes the levels of others, and a match may end in the middle of one.
+ * So for states, the samples that it leaves unproved reach twice as far. */
+static double reach_of(const EdgeLimits *limits)
+{
+    bool has_states = limits->state_levels && !state_levels_has_only_numbers(limits->state_levels);
+    return (has_states ? 2 : 1) * limits->max_lag;
+}
+
 void edge_check_advance(EdgeCheck *check, double known)
 {
-    double max_lag = check->setup.limits.max_lag + time_rounding_at(known),
-           until = isinf(known) ? known : known - max_lag - time_rounding_at(known);
+    double reach = reach_of(&check->setup.limits) + time_rounding_at(known),
+           until = isinf(known) ? known : known - reach - time_rounding_at(known);
     while (check->checked_until < until) {
         if (check->checked_until >= check->near_until) {
-            double after = nextafter(check->checked_until - max_lag, INFINITY);
+            double after = nextafter(check->checked_until - reach, INFINITY);
             Span spans[2] = {next_irregular_span(&check->setup.logs[0], after),
                              next_irregular_span(&check->setup.logs[1], after)};
-            Span near = span_widened(spans[spans[1].from < spans[0].from], max_lag);
+            Span near = span_widened(spans[spans[1].from < spans[0].from], reach);
             check->checked_until =
                 fmax(check->checked_until, fmin(until, nextafter(near.from, -INFINITY)));
             if (check->checked_until == until)

@@ -32,8 +32,8 @@ void edge_check_destroy(EdgeCheck *check);
 /* Starts afresh with the samples after this time. */
 void edge_check_restart(EdgeCheck *check, double after);
 
-/* Checks the samples that lie more than a time tolerance before `known`. Each log must have all its
- * rows up to that time, and the next if there is one. */
+/* Checks the samples that lie more than a time tolerance before `known`, or two if some signal
+ * holds states. Each log must have all its rows up to that time, and the next if there is one. */
 void edge_check_advance(EdgeCheck *check, double known);
 
 /* The samples up to this time have been checked. */
