@@ -416,6 +416,15 @@ static bool is_cut_short(const Scenario *scenario, const TrueRun *run)
            !(later > 0 && fabs(run->length - run->system_length - later) <= allowed);
 }
 
+/* Whether both sides have every signal from the run's start to its end, within a time tolerance. */
+static bool is_regular(const Scenario *scenario, size_t run)
+{
+    const TrueRun *own = &scenario->runs[run];
+    return !scenario->intent.has_condition && !scenario_has_windows(scenario) &&
+           !scenario->intent.has_trigger && scenario->slow_steps[0] == 0 &&
+           own->pause.from > own->pause.until && own->length > 2 * scenario->max_lag;
+}
+
 static void conclude_run(Audit *audit, size_t run)
 {
     const Scenario *scenario = audit->scenario;
@@ -442,6 +451,8 @@ static void conclude_run(Audit *audit, size_t run)
                is_wanted_after(scenario, run, 0)) {
         REQUIRE(audit, reported->verdict == VERDICT_CONFORMS, "the good run %zu is %s", run + 1,
                 VERDICT_NAMES[reported->verdict]);
+        REQUIRE(audit, reported->lost.count == 0 || !is_regular(scenario, run),
+                "the good run %zu has lost time", run + 1);
     } else if (is_cut_short(scenario, truth) &&
                is_wanted_after(scenario, run, truth->system_length + scenario->max_lag) &&
                !mishaps_touch(audit->mishaps, run,

@@ -177,6 +177,15 @@ static void count_compared(PairCoverage *pair, double until)
     run_coverage_compare(run_coverage_of(pair), recordable_until(pair, fmin(until, both.until)));
 }
 
+/* Whether a side's lack of whole rows may yet turn out to be the start or end of its run, where
+ * signals of different rates never begin or stop together. */
+static bool may_be_free_end(const PairCoverage *pair)
+{
+    const Run *const *runs = pair->progress->runs;
+    return !pair->progress->has_overlapped ||
+           !(runs[0]->defers_losses || run_has_losses(runs[0]) || run_has_losses(runs[1]));
+}
+
 void pair_coverage_update(PairCoverage *pair)
 {
     const PairProgress *progress = pair->progress;
@@ -195,7 +204,7 @@ void pair_coverage_update(PairCoverage *pair)
     for (SkoroSide side = 0; side < 2; side++) {
         double reached = progress->reached[side];
         if (!pair_has_polyline(progress, side) &&
-            (progress->has_overlapped ||
+            (!may_be_free_end(pair) ||
              reached - shift - run_coverage_pending(coverage).from > max_lag))
             lose_until(pair, reached, false);
     }
@@ -226,10 +235,10 @@ static void revoke_last_max_lag(PairCoverage *pair, LossCause cause)
         revoke_span(pair, (Span){end - pair->max_lag, INFINITY}, cause);
 }
 
-void pair_coverage_end_polyline(PairCoverage *pair, SkoroSide side)
+void pair_coverage_end_polyline(PairCoverage *pair, SkoroSide side, bool goes_on)
 {
     count_compared(pair, INFINITY);
-    if (side == SKORO_REFERENCE)
+    if (side == SKORO_REFERENCE && !(goes_on && is_free_end(pair, 0)))
         revoke_last_max_lag(pair, loss_cause(pair, false));
 }
 
@@ -275,8 +284,13 @@ void pair_coverage_finish(PairCoverage *pair)
     LossCause cause = loss_cause(pair, true);
     bool is_whole = is_within_max_lag(pair, -system_surplus(pair, true)) &&
                     !run_has_losses(pair->progress->runs[SKORO_SYSTEM]);
-    if (is_whole && matcher_progress(pair->matcher)->has_verdict &&
-        is_within_max_lag(pair, end - common) && pair->unproved_until < common)
+    Span rest = run_coverage_pending(run_coverage_of(pair));
+    bool is_free = isnan(common)
+                       ? pair->progress->has_compared && may_be_free_end(pair) &&
+                             is_within_max_lag(pair, rest.until - rest.from)
+                       : matcher_progress(pair->matcher)->has_verdict &&
+                             is_within_max_lag(pair, end - common) && pair->unproved_until < common;
+    if (is_whole && is_free)
         run_coverage_accept_rest(run_coverage_of(pair));
     else
         lose_or_exclude(pair, INFINITY, true);

@@ -26,8 +26,8 @@ void pair_coverage_update(PairCoverage *pair);
 
 void pair_coverage_begin_polyline(PairCoverage *pair, SkoroSide side, double time);
 
-/* Call this before the polyline is forgotten. */
-void pair_coverage_end_polyline(PairCoverage *pair, SkoroSide side);
+/* Call this before the polyline is forgotten. `goes_on` is true if some of its signals do. */
+void pair_coverage_end_polyline(PairCoverage *pair, SkoroSide side, bool goes_on);
 
 /* The comparison has passed an interpolated gap of the side. */
 void pair_coverage_pass_interpolated_gap(PairCoverage *pair, SkoroSide side, Span gap);

@@ -142,7 +142,7 @@ static void end_polyline(RunPair *pair, SkoroSide side, PolylineEnd end)
     if (!pair_has_polyline(progress, side))
         return;
     run_pair_update_coverage(pair);
-    pair_coverage_end_polyline(pair->coverage, side);
+    pair_coverage_end_polyline(pair->coverage, side, end == POLYLINE_PARTIAL);
     /* A fault at the edge gets a better diagnosis while the matcher has its rows. */
     review(pair);
     bool breaks = end == POLYLINE_BROKEN || end == POLYLINE_EXCLUDED;
