@@ -180,8 +180,8 @@ static bool note_condition_never_held(IncompleteReasons *found, const VerdictInp
     return add(found, INCOMPLETE_CONDITION, SKORO_SYSTEM, false, "nothing was compared: %s",
                runs[0]->has_condition && runs[1]->has_condition
                    ? "the two conditions never hold together, or not while every signal has a value"
-                   : "a signal has no value wherever `when` holds, since its samples count only "
-                     "there; give a slow signal a check of its own");
+                   : "a signal has too few samples where `when` holds, and the others do not "
+                     "count; check a slow signal without `when`");
 }
 
 static void note_nothing_compared(IncompleteReasons *found, const VerdictInput *input)
