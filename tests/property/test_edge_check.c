@@ -137,6 +137,16 @@ static void run_check(Trial *trial, double longest_advance)
 
 static const double ADVANCES[] = {INFINITY, 20, 4, 0.7};
 
+/* A value where a side's own condition does not hold may be invalid, so no line joins it to a valid
+ * one. */
+static bool is_joined_to_next(const Trial *trial, SkoroSide side, size_t row)
+{
+    const RowLog *log = &trial->logs[side];
+    return row + 1 < log->rows.count &&
+           !(trial->limits.config->when[side] &&
+             (log->kinds[row] == ROW_CONTEXT) != (log->kinds[row + 1] == ROW_CONTEXT));
+}
+
 /* Whether some point of the other side's lines is within both tolerances. */
 static bool has_partner(const Trial *trial, SampleIndex sample)
 {
@@ -145,7 +155,9 @@ static bool has_partner(const Trial *trial, SampleIndex sample)
     Span reach = span_widened((Span){time, time}, trial->limits.max_lag);
     for (size_t row = 0; row < other->count; row++) {
         double start = other->times[row], first = trace_row(other, row)[sample.signal];
-        double next = row + 1 < other->count ? trace_row(other, row + 1)[sample.signal] : NAN,
+        double next = is_joined_to_next(trial, !sample.side, row)
+                          ? trace_row(other, row + 1)[sample.signal]
+                          : NAN,
                end = isnan(next) ? start : other->times[row + 1],
                slope = isnan(next) ? 0 : (next - first) / (end - start);
         Span part = span_intersection(reach, (Span){start, end});
