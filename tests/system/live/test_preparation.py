@@ -56,6 +56,16 @@ def test_a_dropout_hides_no_fault_of_another_signal(tmp_path):
     assert scene.verdict(tmp_path) == "violates"
 
 
+def test_a_change_may_have_been_lost_while_all_the_periodic_signals_were_away(tmp_path):
+    def side(times, changes):
+        return samples(times, flow=7, gear=changes.get)
+
+    check = {"signals": {"flow": 0.5, "gear": {"tolerance": 0.1, "on_change": True}}}
+    reference = side(range(0, 1501, 2), {0: 1, 600: 2, 700: 1})
+    system = side([*range(0, 400, 2), *range(900, 1501, 2)], {0: 1})
+    assert Scene(reference, system, check).verdict(tmp_path) == "incomplete"
+
+
 def is_valid(ms):
     return int(not 600 <= ms < 640)
 
