@@ -102,8 +102,8 @@ static FmiStepResult start(ModelWorker *worker, const double *job)
 }
 
 /* Outside event mode, FMI forbids reading an output between setting an input and the next step, so
- * inputs are set only here. `is_complete` becomes false if the model ended before the job's time.
- */
+ * inputs are set only here. `is_complete` becomes false if the model ended before the
+ * job's time. */
 static FmiStepResult step(ModelWorker *worker, const double *job, bool *is_complete)
 {
     double reached = 0;

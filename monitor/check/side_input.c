@@ -56,8 +56,8 @@ static void receive_bad_value(void *context, const BadValue *bad)
     const char *signal = bad->input                   ? bad->input
                          : bad->signal < names->count ? names->items[bad->signal]
                                                       : "`when`";
-    /* A finite number is refused only as the first after states, which were then no states at all.
-     */
+    /* A finite number is refused only as the first after states, which were then no states
+     * at all. */
     if (isfinite(bad->value) && !bad->input)
         run_scheduler_distrust_rows(input->setup.scheduler);
     if (bad->follows_bad_value && deferred_losses_extend(&input->run->deferred, signal, bad->time))

@@ -149,7 +149,6 @@ static bool check_traces(const DistanceTask *task, const Snapshot *traces,
 static bool measure(const DistanceTask *task, const Snapshot *snapshot, CheckDistance *measurement,
                     Progress *progress, Problem *problem)
 {
-
     SkoroOptions options = check_config_options(snapshot->config);
     if (has_option(task->arguments, "--frechet"))
         options.time_tolerance = INFINITY;

@@ -123,8 +123,8 @@ static bool endpoint_add_options(Endpoint *endpoint, const Arguments *arguments,
     return is_valid;
 }
 
-/* Removes the section that identifies the monitor, and returns it. Returns null if there is none.
- */
+/* Removes the section that identifies the monitor, and returns it. Returns null if there
+ * is none. */
 static const EndpointSetting *remove_identity(Endpoint *endpoint)
 {
     SettingList settings = settings_for(FOR_RECEIVING);

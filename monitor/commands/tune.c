@@ -92,8 +92,8 @@ static void add_model_keys(json_t *reference, const ModelConfig *model, json_t *
         json_object_set(reference, chosen[k], json_object_get(keys, chosen[k]));
 }
 
-/* Copies the stream keys that the options set into the config, since the tolerances depend on them.
- */
+/* Copies the stream keys that the options set into the config, since the tolerances depend
+ * on them. */
 static void add_stream_keys(Tuning *tuning, const Comparison *comparison)
 {
     static const char *const KEPT[] = {"derive",     "time_origin", "max_gap",

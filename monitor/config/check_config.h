@@ -79,8 +79,8 @@ void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, 
 /* Adds a signal of another check, with its tolerance and traits. */
 void check_config_copy_signal(CheckConfig *check, const CheckConfig *from, size_t signal);
 
-/* Whether the check's formula keeps the last value of this input, even if it is sent periodically.
- */
+/* Whether the check's formula keeps the last value of this input, even if it is
+ * sent periodically. */
 static inline bool check_config_holds_input(const CheckConfig *check, const Derivation *formula,
                                             size_t input)
 {

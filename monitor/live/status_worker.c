@@ -8,8 +8,8 @@
 /* A round may measure for this fraction of `status_interval`, within a minimum and one second. */
 static const double FRACTION_OF_INTERVAL = 0.1, MIN_ROUND_SECONDS = 0.03;
 
-/* A distance whose bounds are further apart than this is measured again, even with no new samples.
- */
+/* A distance whose bounds are further apart than this is measured again, even with no
+ * new samples. */
 static const double PRECISE_RATIO = 1.01;
 
 /* Samples are copied in slices, since an alarm may have to wait for one slice. */

@@ -36,8 +36,8 @@ void reorder_buffer_tick(ReorderBuffer *buffer, double now);
 
 bool reorder_buffer_is_empty(const ReorderBuffer *buffer);
 
-/* Whether a signal that is sent on change has a buffered sample that may belong to the current run.
- */
+/* Whether a signal that is sent on change has a buffered sample that may belong to the
+ * current run. */
 bool reorder_buffer_has_change(const ReorderBuffer *buffer);
 
 /* The first sample in the queue of the signal's topic, or null. */

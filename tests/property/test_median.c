@@ -20,8 +20,8 @@ static void keep(void *context, double time, double value)
     samples->values[samples->count++] = value;
 }
 
-/* Also checks that each sample is emitted in time, and nothing before the time that was promised.
- */
+/* Also checks that each sample is emitted in time, and nothing before the time that
+ * was promised. */
 static void smooth(const Samples *given, MedianSetup setup, Samples *got)
 {
     got->count = 0;
@@ -64,8 +64,8 @@ static double share_below(const Samples *curve, double time, MedianSetup setup, 
     return share / STEPS;
 }
 
-/* Straight legs with uneven steps, some of them level. Each lasts at least `shortest`.
- */
+/* Straight legs with uneven steps, some of them level. Each lasts at
+ * least `shortest`. */
 static void draw_legs(Random *random, double shortest, Samples *curve)
 {
     curve->count = 0;

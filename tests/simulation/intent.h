@@ -25,8 +25,8 @@ static const char FLAG[] = "on";
 /* Whether a window may open or close within the span, on either side. */
 bool intent_has_window_edge(const Scenario *scenario, Span span);
 
-/* Whether a sample of the side, with this first signal and this flag, passes its side's condition.
- */
+/* Whether a sample of the side, with this first signal and this flag, passes its
+ * side's condition. */
 bool intent_accepts(const Scenario *scenario, SkoroSide side, double first_signal, bool flag);
 
 /* The error of the system's first signal at this sample. Smoothing or the condition hides the

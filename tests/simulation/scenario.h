@@ -62,8 +62,8 @@ typedef struct {
 /* See intent.h. */
 typedef struct {
     bool derives, has_trigger, has_condition;
-    bool has_glitches; /* spikes that smoothing removes; never with mishaps, which could expose them
-                        */
+    bool has_glitches; /* spikes that smoothing removes; never with mishaps, which could
+                        * expose them */
     bool pins_ends;
     Windows windows;
     double clear_after; /* NaN for the default */

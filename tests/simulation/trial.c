@@ -193,8 +193,8 @@ static bool run_monitor(Trial *trial, const Config *config, TrialTotals *totals,
     return is_right;
 }
 
-/* The rigs have one config, and differ in their edges, faults, mishaps and way of sending states.
- */
+/* The rigs have one config, and differ in their edges, faults, mishaps and way of
+ * sending states. */
 static void draw_rigs(Trial *trial, TrialTotals *totals)
 {
     Random *random = &trial->random;

@@ -1,5 +1,5 @@
-/* All that is drawn for one rig: what it does, what it sends, and what happens to that on the way.
- */
+/* All that is drawn for one rig: what it does, what it sends, and what happens to that on
+ * the way. */
 #ifndef SKORO_SIMULATION_TRUE_RIG_H
 #define SKORO_SIMULATION_TRUE_RIG_H
 

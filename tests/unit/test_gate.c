@@ -32,8 +32,8 @@ static void note_exclusion(void *passed, Span span)
 }
 
 typedef struct {
-    /* For each second: 1 or 0, a ? where it is only presumed to hold, or a - where it is unknown.
-     */
+    /* For each second: 1 or 0, a ? where it is only presumed to hold, or a - where it
+     * is unknown. */
     const char *conditions;
     Span bounds;
     double settle;

@@ -491,8 +491,8 @@ TEST(a_run_that_ends_without_its_trigger_gets_one_empty_point)
 
 enum { RUN_LENGTH = 100, TRAIL = 20 };
 
-/* Runs of RUN_LENGTH ms follow each other, and the second signal is sent TRAIL ms after the first.
- */
+/* Runs of RUN_LENGTH ms follow each other, and the second signal is sent TRAIL ms after
+ * the first. */
 static void send_trailing(Fixture *fixture, int64_t from, int64_t until)
 {
     for (int64_t k = from; k < until; k++) {

@@ -40,8 +40,8 @@ bool recovery_is_damped(const Recovery *recovery);
 
 typedef enum {
     MATCH_END_GAP,    /* or the end of a run that does not conform */
-    MATCH_END_WINDOW, /* the condition stopped holding, and the edge check covers the match's ends
-                       */
+    MATCH_END_WINDOW, /* the condition stopped holding, and the edge check covers the
+                       * match's ends */
     MATCH_END_RUN,    /* the match covers a whole run, which conforms */
 } MatchEnd;
 

@@ -38,7 +38,6 @@ void deferred_losses_drop_before(DeferredLosses *deferred, double time)
     size_t kept = 0;
     for (size_t k = 0; k < deferred->count; k++) {
         DeferredLoss loss = deferred->items[k];
-
         if (loss.span.until > time)
             deferred->items[kept++] = loss;
         else

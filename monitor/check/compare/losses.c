@@ -70,7 +70,6 @@ static double find_covered_window(const PairProgress *progress, DeferredLoss *de
 static void resolve_side(CoverageTracker *tracker, Run *run, const PairProgress *progress,
                          SkoroSide side, double max_lag, double known)
 {
-
     double shift = progress->shifts[side],
            closed_until = isinf(known) ? known : fmin(known, run->received.until - max_lag);
     for (size_t k = 0; k < run->deferred.count; k++) {

@@ -63,8 +63,8 @@ void pair_edges_revoke(const PairEdges *edges, const UnmatchedSample *sample);
 /* The threshold at which that sample would be accepted. */
 double pair_edges_threshold_for(const PairEdges *edges, const UnmatchedSample *sample);
 
-/* Whether the runs' start and their end are pinned. The latter is known after pair_edges_conclude.
- */
+/* Whether the runs' start and their end are pinned. The latter is known
+ * after pair_edges_conclude. */
 const bool *pair_edges_pins(const PairEdges *edges);
 
 /* Fills in the pins and the variations, for rows whose span is set. */

@@ -47,8 +47,8 @@ static inline bool pair_is_exhausted(const PairProgress *progress, SkoroSide sid
     return progress->runs[side]->is_over && !runs_first_row(progress->runs[side]);
 }
 
-/* The time up to which both sides' rows have been taken. It is infinite once both runs have ended.
- */
+/* The time up to which both sides' rows have been taken. It is infinite once both runs
+ * have ended. */
 static inline double pair_known_time(const PairProgress *progress)
 {
     double known = INFINITY;

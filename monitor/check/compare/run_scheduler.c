@@ -210,8 +210,8 @@ void run_scheduler_add_dropout(RunScheduler *scheduler, SkoroSide side, const Dr
                                const char *name)
 {
     Run *run = runs_newest(scheduler->runs, side);
-    /* A model may take a long step wherever nothing happens, so only a certain dropout is its loss.
-     */
+    /* A model may take a long step wherever nothing happens, so only a certain dropout is
+     * its loss. */
     bool is_loss = dropout->kind != DROPOUT_POSSIBLE || side == SKORO_SYSTEM;
     double due_at = run->received.until + check_config_max_lag(scheduler->setup.config) +
                     STEADY_STEPS * dropout->period;

@@ -129,8 +129,7 @@ static double excess_with_line(const EdgeCheck *check, const CheckedRow *row, si
     return value_range_excess(&all, &check->setup.limits, signal, row->values[signal]);
 }
 
-/* A line to a value that is invalid would match nearly anything, so it counts only if it is real.
- */
+/* A line to an invalid value would match nearly anything, so it counts only if it is real. */
 static double excess_of(const EdgeCheck *check, const CheckedRow *row, size_t signal)
 {
     const EdgeLimits *limits = &check->setup.limits;
@@ -228,7 +227,7 @@ static void check_rows(EdgeCheck *check, double until)
 }
 
 /* The log's first span that ends at or after this time, and lies between whole rows or beyond the
- * log's ends.  */
+ * log's ends. */
 static Span next_irregular_span(const RowLog *log, double time)
 {
     size_t count = log->rows.count, row = row_log_covering(log, (Span){time, time}).first;

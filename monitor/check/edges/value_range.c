@@ -27,8 +27,8 @@ double value_range_excess(const ValueRange *range, const EdgeLimits *limits, siz
     double allowed = limits->threshold * own->tolerance * MARGIN;
     if (range->low > range->high)
         return INFINITY;
-    /* libskoro too finds that two states lie half a step apart, since both pass the level between.
-     */
+    /* libskoro too finds that two states lie half a step apart, since both pass the
+     * level between. */
     if (state_levels_holds_states(limits->state_levels, signal))
         return (state_bit(limits, signal, value) & ~range->states) == 0
                    ? 0

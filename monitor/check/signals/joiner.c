@@ -198,8 +198,7 @@ static double value_between(const Joiner *joiner, size_t signal, double time, bo
         channel->value, next[VALUE], (time - channel->time) / (next[TIME] - channel->time));
 }
 
-/* Whether every periodic signal is in a gap at the time of the row. A change may then be lost too.
- */
+/* Whether every periodic signal is in a gap at this time, so that a change may be lost too. */
 static bool is_in_gap(const Joiner *joiner, double time)
 {
     for (size_t k = 0; k < joiner->count; k++) {

@@ -11,8 +11,8 @@ static double follow(Unwrapper *unwrapper, double angle)
 {
     double step = remainder(angle - unwrapper->last, unwrapper->turn);
     double value = unwrapper->last + step;
-    /* The first step has no course to depart from, so it is a leap only if it is near half a turn.
-     */
+    /* The first step has no course to depart from, so it is a leap only if it is near half
+     * a turn. */
     if (unwrapper->count == 1 && fabs(step) < unwrapper->turn * 3 / 8)
         unwrapper->usual_step = step;
     bool leaps = is_leap(unwrapper, step, unwrapper->usual_step);
@@ -20,8 +20,8 @@ static double follow(Unwrapper *unwrapper, double angle)
     if (unwrapper->is_away) {
         unwrapper->expected += unwrapper->usual_step;
         double miss = remainder(angle - unwrapper->expected, unwrapper->turn);
-        /* An angle that has stopped also departs from its usual steps, but it is not coming back.
-         */
+        /* An angle that has stopped also departs from its usual steps, but it is not
+         * coming back. */
         bool moves = fabs(step) > unwrapper->turn / 8;
         unwrapper->is_away = !(leaps && moves && !is_leap(unwrapper, miss, 0));
         value = unwrapper->is_away ? value : unwrapper->expected + miss;

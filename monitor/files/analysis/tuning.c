@@ -65,7 +65,6 @@ static double scale_of(const ToleranceCurve *curve)
 bool tolerance_curve_add_run(ToleranceCurve *curve, const Snapshot *snapshot, const RunRows *rows,
                              Progress *progress)
 {
-
     if (snapshot->traces[0].count == 0 || snapshot->traces[1].count == 0)
         return false;
     if (curve->runs == 0)

@@ -175,8 +175,8 @@ static void note_bad_row(Recording *recording, double time, const double *values
     }
 }
 
-/* A trigger may have shifted the times since the loss was found, so they are taken from the rows.
- */
+/* A trigger may have shifted the times since the loss was found, so they are taken from
+ * the rows. */
 static void add_any_loss(Recording *recording, double time)
 {
     if (recording->has_loss && !isnan(recording->added_time)) {

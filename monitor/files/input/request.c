@@ -96,8 +96,8 @@ static bool derive(const char *typed, const Contents *contents, StreamConfig *st
     char *name = text_copy(derived_name(typed));
     bool is_there = contents && !json_text_at(stream->derive, name) &&
                     contents_find(contents, stream_name_for(stream, name)) != NO_NAME;
-    /* A formula that this file does not need is still parsed, so that a mistake in it is reported.
-     */
+    /* A formula that this file does not need is still parsed, so that a mistake in it
+     * is reported. */
     StreamConfig unused = {0};
     bool is_valid = stream_config_derive(is_there ? &unused : stream, name, equals + 1, problem) ||
                     FAIL(problem, "--derive %s: %s", name, problem->text);

@@ -12,8 +12,8 @@ bool seq_tracker_take(SeqTracker *tracker, double seq, double time, bool is_comp
     if (!isfinite(seq))
         return false;
     double advance = seq - tracker->seq, step = time - tracker->time;
-    /* Rows with only some signals may each count on their own, so the time must show the loss too.
-     */
+    /* Rows with only some signals may each count on their own, so the time must show the
+     * loss too. */
     bool is_loss = advance > tracker->usual && tracker->advance > 0 &&
                    (is_complete || step > STEPS_IN_GAP * tracker->step);
     if (is_loss)

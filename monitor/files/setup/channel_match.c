@@ -126,8 +126,8 @@ bool channel_match_is_signal(const FilePair *files, ChannelMatch match)
                   *system = channel_match_channel(files, match, 1);
     if (!reference || !system || reference->use > USE_IF_PAIRED || system->use > USE_IF_PAIRED)
         return false;
-    /* Text in the system, where the reference's column is empty, is taken for a column of remarks.
-     */
+    /* Text in the system, where the reference's column is empty, is taken for a column
+     * of remarks. */
     return reference->use == USE_SIGNAL ||
            (system->use == USE_SIGNAL &&
             !(reference->holds == HOLDS_NOTHING && system->holds == HOLDS_STATES));

@@ -257,8 +257,8 @@ static bool finish_check(const Choice *choice, CheckConfig *check, Problem *prob
         if (!check_config_set(check, override->key, override->option, override->text, problem))
             return false;
     }
-    /* The most specific tolerance is applied last and wins, whatever the order on the command line.
-     */
+    /* The most specific tolerance is applied last and wins, whatever the order on the
+     * command line. */
     for (ToleranceScope scope = 0; scope < SCOPES; scope++) {
         for (size_t k = 0; k < request->tolerances.count; k++) {
             if (!apply_tolerance(choice, check, request->tolerances.items[k], scope, problem))

@@ -46,8 +46,8 @@ static bool read_ahead_wants_block(ReadAhead *reader, RowCursor *cursor)
     bool has_row = row_cursor_has_row(cursor);
     while (block_at(reader, reader->oldest) != cursor->block)
         reader->oldest++;
-    /* Reading ahead in a pipe could block, although the rows already read may decide the verdict.
-     */
+    /* Reading ahead in a pipe could block, although the rows already read may decide
+     * the verdict. */
     return recording_can_be_reopened(reader->recording)
                ? reader->newest - reader->oldest + 1 < BLOCKS_AHEAD
                : !has_row;

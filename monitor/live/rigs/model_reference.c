@@ -16,8 +16,8 @@ static const double UNFED_WARNING_DELAY = 1;
 /* The model must advance while a long batch is still being read. */
 enum { POINTS_PER_ADVANCE = 512 };
 
-/* An output of the model that is an enumeration, and that a check compares with a system's signal.
- */
+/* An output of the model that is an enumeration, and that a check compares with a
+ * system's signal. */
 typedef struct {
     size_t output; /* its column in the model's rows */
     size_t column; /* the signal's column in the system's points */
