@@ -10,11 +10,12 @@ enum {
     CALLS_PER_YIELD = 256, /* of the search's callback; they take some hundredths of a second */
 };
 
-/* How long a monitor that is stopping waits for the distances that are still queued. */
+/* How long a monitor that was asked to stop waits for the distances that are still queued. */
 static const double STOP_TIMEOUT = 1;
 
 struct DistanceWorker {
     WorkQueue *queue;
+    const atomic_bool *should_stop;
     _Atomic double deadline;
 };
 
@@ -30,7 +31,8 @@ typedef struct {
 
 static bool has_time(Measurement *measurement)
 {
-    measurement->has_timed_out |= clock_now() > measurement->worker->deadline;
+    const DistanceWorker *worker = measurement->worker;
+    measurement->has_timed_out |= *worker->should_stop && clock_now() > worker->deadline;
     return !measurement->has_timed_out;
 }
 
@@ -64,13 +66,14 @@ static void measure(void *context)
     run_rows_free(&measurement->rows);
 }
 
-DistanceWorker *distance_worker_start(Problem *problem)
+DistanceWorker *distance_worker_start(const atomic_bool *should_stop, Problem *problem)
 {
     WorkQueue *queue =
         work_queue_start((WorkQueueSetup){"the distances of runs", .threads = 1, .wakeup = -1,
                                           .is_low_priority = true, .keeps_finished = true},
                          problem);
-    return queue ? duplicate(&(DistanceWorker){queue, INFINITY}, 1, sizeof(DistanceWorker)) : NULL;
+    DistanceWorker worker = {queue, should_stop, INFINITY};
+    return queue ? duplicate(&worker, 1, sizeof worker) : NULL;
 }
 
 void distance_worker_stop(DistanceWorker *worker)

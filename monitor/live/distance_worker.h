@@ -5,12 +5,15 @@
 #ifndef SKORO_LIVE_DISTANCE_WORKER_H
 #define SKORO_LIVE_DISTANCE_WORKER_H
 
+#include <stdatomic.h>
+
 #include "adapters/base/problem.h"
 #include "monitor/check/edges/run_distance.h"
 
 typedef struct DistanceWorker DistanceWorker;
 
-DistanceWorker *distance_worker_start(Problem *problem);
+/* `should_stop` must outlive the worker. */
+DistanceWorker *distance_worker_start(const atomic_bool *should_stop, Problem *problem);
 
 /* Every job must have been collected. */
 void distance_worker_stop(DistanceWorker *worker);
@@ -24,7 +27,8 @@ void distance_worker_add(DistanceWorker *worker, const void *owner, RunRows *row
  * compare. */
 void *distance_worker_collect(DistanceWorker *worker, double *distance);
 
-/* Gives the remaining jobs one second in all, and returns when they have finished or timed out. */
+/* Returns when the remaining jobs have finished. If `should_stop` is set, they time out one second
+ * after this call. */
 void distance_worker_finish(DistanceWorker *worker);
 
 #endif

@@ -25,9 +25,10 @@ typedef struct {
     LostTime lost;
 } PendingEntry;
 
-RunLog *run_log_open(const Config *config, const Driver *driver, Problem *problem)
+RunLog *run_log_open(const Config *config, const Driver *driver, const atomic_bool *should_stop,
+                     Problem *problem)
 {
-    DistanceWorker *distance_worker = distance_worker_start(problem);
+    DistanceWorker *distance_worker = distance_worker_start(should_stop, problem);
     return distance_worker ? duplicate(&(RunLog){config, driver, distance_worker, json_array()}, 1,
                                        sizeof(RunLog))
                            : NULL;

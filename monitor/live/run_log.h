@@ -5,12 +5,15 @@
 #ifndef SKORO_RUN_LOG_H
 #define SKORO_RUN_LOG_H
 
+#include <stdatomic.h>
+
 #include "driver.h"
 #include "monitor/live/rigs/fleet.h"
 
 typedef struct RunLog RunLog;
 
-RunLog *run_log_open(const Config *config, const Driver *driver, Problem *problem);
+RunLog *run_log_open(const Config *config, const Driver *driver, const atomic_bool *should_stop,
+                     Problem *problem);
 void run_log_close(RunLog *log);
 
 /* These take a CheckListener's `compared` and `run` calls. */
@@ -24,7 +27,8 @@ RunEvent run_event_of(const Check *check, const RunReport *report, Names *reason
 /* Emits the events whose distance has been measured. */
 void run_log_tick(RunLog *log, const Fleet *fleet);
 
-/* Emits all the pending events, after a short wait for their distances. */
+/* Emits all the pending events, once they have their distances. The wait is short if the
+ * monitor was asked to stop. */
 void run_log_finish(RunLog *log, const Fleet *fleet);
 
 /* A new array of the latest run events, the oldest first. The events never change, so other threads

@@ -141,7 +141,7 @@ static bool open_runtime(Service *service, PrintStyle style, Problem *problem)
         !(runtime->outbox = outbox_open(config, style, problem)) ||
         !(runtime->incidents = incidents_open(config, problem)) ||
         ((config_may_have_dashboard(config) || config->run_events) &&
-         !(runtime->runs = run_log_open(config, &runtime->driver, problem))))
+         !(runtime->runs = run_log_open(config, &runtime->driver, &runtime->should_stop, problem))))
         return false;
     runtime->router = router_create(runtime->fleet);
     if (!runtime->driver.open(runtime->driver.self, runtime, problem))
