@@ -2,10 +2,10 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/base/number.h"
+#include "extra_matches.h"
 #include "losses.h"
 #include "monitor/check/edges/edge_check.h"
 #include "monitor/check/edges/neighbourhood.h"
-#include "monitor/check/edges/polylines.h"
 
 /* Far from an edge, rows are reviewed in blocks of about this many, and at least this often in a
  * horizon. */
@@ -23,17 +23,11 @@ struct PairEdges {
     RowLog logs[2];
     Variation *variations[2];
     EdgeCheck *check;
-    uint64_t work;
+    ExtraMatches *matches;
 
     double edge_at;      /* the latest time at which a polyline began or ended */
-    double irregular_at; /* the latest time of a partial row */
-    double pieces_until; /* the signals have been matched alone up to this time */
-    bool is_start_due;   /* the start is yet to be matched, if it is pinned */
-    bool pins[2];
-    bool must_match; /* polylines that end before their match has begun are a violation */
-    bool is_young;   /* the variations may still grow for the samples in `unmatched` */
-    double
-        unmatched_at; /* the time of the first sample in `unmatched` that is not outside; or NaN */
+    bool is_young;       /* the variations may still grow for the samples in `unmatched` */
+    double unmatched_at; /* of the first sample in `unmatched` that is not outside; or NaN */
     UnmatchedSet unmatched;
     UnmatchedSet at_end; /* those that only pair_edges_conclude has found */
 };
@@ -46,11 +40,6 @@ static bool is_near_interpolated_gap(const PairEdges *edges, double time)
     return progress->passed_gap_until >= time - reach ||
            pair_next_interpolated_gap(progress, 0).from <= time + reach ||
            pair_next_interpolated_gap(progress, 1).from <= time + reach;
-}
-
-static bool has_losses(const PairEdges *edges)
-{
-    return run_has_losses(edges->progress->runs[0]) || run_has_losses(edges->progress->runs[1]);
 }
 
 static void keep_unmatched(PairEdges *edges, UnmatchedSet *set, UnmatchedSample sample)
@@ -107,6 +96,18 @@ static void take_at_end(void *context, const UnmatchedSample *sample, bool is_vi
     take_sample(edges, &edges->at_end, sample, is_violation);
 }
 
+static void take_failed_match(void *context, SkoroBlame blame, double time, ViolationPlace place)
+{
+    PairEdges *edges = context;
+    if (is_near_interpolated_gap(edges, time))
+        keep_unmatched(edges, &edges->unmatched,
+                       (UnmatchedSample){SKORO_SYSTEM, blame.signal, UNMATCHED_INSIDE, blame.time,
+                                         blame.system, blame.reference,
+                                         fmax(DBL_MIN, fabs(blame.system - blame.reference))});
+    else
+        matcher_violate(edges->setup->matcher, blame, time, place);
+}
+
 PairEdges *pair_edges_create(const CompareSetup *setup, const Runs *runs,
                              const PairProgress *progress, PairCoverage *coverage)
 {
@@ -126,6 +127,8 @@ PairEdges *pair_edges_create(const CompareSetup *setup, const Runs *runs,
     }
     edges->check = edge_check_create(&(EdgeCheckSetup){
         edges->limits, edges->logs, edges->variations, false, take_running, edges});
+    edges->matches = extra_matches_create(&(ExtraMatchesSetup){
+        config, setup->matcher, progress, edges->logs, take_failed_match, edges});
     return edges;
 }
 
@@ -134,6 +137,7 @@ void pair_edges_destroy(PairEdges *edges)
     if (!edges)
         return;
     edge_check_destroy(edges->check);
+    extra_matches_destroy(edges->matches);
     for (SkoroSide side = 0; side < 2; side++) {
         row_log_free(&edges->logs[side]);
         variation_destroy(edges->variations[side]);
@@ -159,9 +163,8 @@ void pair_edges_begin_pair(PairEdges *edges)
     }
     edge_check_restart(edges->check, after);
     unmatched_set_clear(&edges->unmatched);
-    edges->edge_at = edges->irregular_at = edges->pieces_until = -INFINITY;
-    edges->is_start_due = edges->setup->config->pins_ends && isinf(after);
-    edges->pins[0] = edges->pins[1] = false;
+    extra_matches_begin_pair(edges->matches, isinf(after));
+    edges->edge_at = -INFINITY;
     edges->is_young = true;
     edges->unmatched_at = NAN;
 }
@@ -199,7 +202,7 @@ bool pair_edges_add(PairEdges *edges, SkoroSide side, double time, const double 
     if (is_edge)
         edges->edge_at = fmax(edges->edge_at, time);
     if (kind == ROW_PARTIAL)
-        edges->irregular_at = fmax(edges->irregular_at, time);
+        extra_matches_note_partial_row(edges->matches, time);
     return is_edge;
 }
 
@@ -215,118 +218,6 @@ void pair_edges_end_polyline(PairEdges *edges, SkoroSide side, bool breaks)
         return;
     row_log_break(&edges->logs[side]);
     edges->edge_at = fmax(edges->edge_at, row_log_last_time(&edges->logs[side]));
-}
-
-static ViolationPlace place_of(const PolylinePair *pair, double time)
-{
-    return pair->pins[0] && time <= pair->overlap.from    ? VIOLATION_AT_PINNED_START
-           : pair->pins[1] && time >= pair->overlap.until ? VIOLATION_AT_PINNED_END
-                                                          : VIOLATION_AT_EDGE;
-}
-
-static void match_polylines(void *context, const PolylinePair *pair)
-{
-    PairEdges *edges = context;
-    const CheckConfig *config = edges->setup->config;
-    SkoroMonitor *monitor = NULL;
-    SkoroTrace rest[2] = {pair->traces[0], pair->traces[1]};
-    SkoroVerdict verdict = SKORO_WAITING;
-    SkoroBlame blame;
-    bool is_decided = skoro_monitor_create(&pair->options, &monitor) == SKORO_OK;
-    if (is_decided) {
-        skoro_monitor_set_centre_lag(monitor, config->threshold * check_config_centre_lag(config));
-        is_decided = skoro_monitor_feed(monitor, &rest[0], &rest[1], &verdict) == SKORO_OK;
-        if (edges->must_match && verdict == SKORO_WAITING)
-            verdict = skoro_monitor_finish(monitor);
-        edges->work += skoro_monitor_work(monitor);
-    }
-    edges->logs[SKORO_SYSTEM].has_failed |= !is_decided;
-    if (is_decided && verdict == SKORO_VIOLATES &&
-        skoro_monitor_blame(monitor, &blame) == SKORO_OK) {
-        /* An extension for a pinned end has no real times. */
-        Span real = {pair->overlap.from, fmax(pair->overlap.from, pair->overlap.until)};
-        double last = fmax(row_log_last_time(&edges->logs[0]), row_log_last_time(&edges->logs[1]));
-        double time =
-            span_clip((Span){real.from, last}, fmax(rest[0].times[-1], rest[1].times[-1]));
-        blame.signal += pair->first_signal;
-        blame.time = span_clip(real, blame.time);
-        if (is_near_interpolated_gap(edges, time))
-            keep_unmatched(edges, &edges->unmatched,
-                           (UnmatchedSample){SKORO_SYSTEM, blame.signal, UNMATCHED_INSIDE,
-                                             blame.time, blame.system, blame.reference,
-                                             fmax(DBL_MIN, fabs(blame.system - blame.reference))});
-        else
-            matcher_violate(edges->setup->matcher, blame, time, place_of(pair, blame.time));
-    }
-    skoro_monitor_destroy(monitor);
-}
-
-static void match_span(PairEdges *edges, Span span, bool is_each_alone)
-{
-    /* A fault that has had its alarm must not raise a second one. */
-    span.from = fmax(span.from, matcher_progress(edges->setup->matcher)->last_violation);
-    if (span.from > span.until)
-        return;
-    PolylineSearch search = {edges->setup->config,
-                             edges->logs,
-                             {edges->pins[0], edges->pins[1]},
-                             match_polylines,
-                             edges};
-    bool has_memory =
-        (is_each_alone ? polylines_visit_signals : polylines_visit_whole)(&search, span);
-    edges->logs[SKORO_SYSTEM].has_failed |= !has_memory;
-}
-
-/* Whether the runs' start, or their end, is a true one that both sides share. */
-static bool may_pin(const PairEdges *edges, bool is_end)
-{
-    double ends[2];
-    for (SkoroSide side = 0; side < 2; side++) {
-        const Run *run = edges->progress->runs[side];
-        Span extent = run_extent(run), wanted = run_wanted_extent(run);
-        bool is_wanted = is_end ? wanted.until == extent.until : wanted.from == extent.from;
-        if (!is_wanted || (!is_end && run->is_under_way && extent.from == run->received.from))
-            return false;
-        ends[side] = (is_end ? extent.until : extent.from) + edges->progress->shifts[side];
-    }
-    return edges->setup->config->pins_ends && !has_losses(edges) &&
-           fabs(ends[0] - ends[1]) <= edges->limits.max_lag + time_rounding_at(ends[0]);
-}
-
-static double start_time(const PairEdges *edges)
-{
-    const PairProgress *progress = edges->progress;
-    double start = -INFINITY;
-    for (SkoroSide side = 0; side < 2; side++) {
-        const Run *run = progress->runs[side];
-        double from = run->inherited.points > 0 ? run->inherited.received.until
-                      : run->has_condition      ? run->wanted.from
-                                                : run_extent(run).from;
-        start = fmax(start, from + progress->shifts[side]);
-    }
-    return start;
-}
-
-/* Matches the pinned start and the pieces that end before `known`. Returns how far the pieces have
- * been matched. */
-static double match_pieces(PairEdges *edges, double known)
-{
-    const CheckConfig *config = edges->setup->config;
-    double margin = polylines_margin(config), until = edges->pieces_until;
-    if (edges->is_start_due && known > start_time(edges) + margin) {
-        edges->pins[0] = may_pin(edges, false);
-        edges->is_start_due = false;
-        if (edges->pins[0])
-            match_span(edges, (Span){-INFINITY, start_time(edges) + margin}, false);
-    }
-    while (until < edges->irregular_at) {
-        Span piece = polylines_next_piece(config, edges->logs, until);
-        if (!(piece.until + margin < known))
-            return isinf(piece.from) ? edges->irregular_at : nextafter(piece.from, -INFINITY);
-        match_span(edges, polylines_rows_of_piece(config, edges->logs, piece), true);
-        until = piece.until;
-    }
-    return until;
 }
 
 Problem pair_edges_explain(const PairEdges *edges, const UnmatchedSample *sample)
@@ -374,8 +265,8 @@ static void judge_unmatched(PairEdges *edges)
         unmatched_set_find(&edges->unmatched, false, edges->variations, &edges->limits);
     if (sample && !has_violated_since(edges, sample->time)) {
         /* A loss next to the sample is its likely cause, and has had its alarm. */
-        bool is_explained =
-            has_losses(edges) && (edges->is_young || coverage_has_open_loss(edges->setup->tracker));
+        bool is_explained = pair_has_losses(edges->progress) &&
+                            (edges->is_young || coverage_has_open_loss(edges->setup->tracker));
         double until = sample->time - edges->progress->shifts[sample->side];
         pair_edges_revoke(edges, sample);
         losses_report(edges->setup->tracker, runs_front(edges->runs, sample->side),
@@ -398,7 +289,8 @@ static void follow_variations(PairEdges *edges, double until)
  * wait until the run has lasted for as long as alarms remember. */
 static void check_until(PairEdges *edges, double known)
 {
-    double grown_at = start_time(edges) + clear_policy_of(edges->setup->config).memory;
+    double grown_at =
+        pair_start_time(edges->progress) + clear_policy_of(edges->setup->config).memory;
     if (edges->is_young && known > grown_at) {
         edge_check_advance(edges->check, grown_at);
         follow_variations(edges, grown_at);
@@ -432,16 +324,11 @@ double pair_edges_review(PairEdges *edges)
         return known;
     for (SkoroSide side = 0; side < 2; side++)
         pull(edges, side, known);
-    edges->pins[1] = false;
     check_until(edges, known);
-    edges->pieces_until = match_pieces(edges, known);
     double checked = edge_check_progress(edges->check),
-           needed = checked - NEIGHBOURHOOD_REACH * max_lag;
-    if (edges->pieces_until < edges->irregular_at)
-        needed = fmin(needed, edges->pieces_until - polylines_margin(edges->setup->config));
-    /* A pinned end needs the last rows, and a pinned start the first. */
-    needed = fmin(needed, known - 2 * polylines_margin(edges->setup->config));
-    for (SkoroSide side = 0; side < 2 && !edges->is_start_due; side++)
+           needed = fmin(checked - NEIGHBOURHOOD_REACH * max_lag,
+                         extra_matches_advance(edges->matches, known));
+    for (SkoroSide side = 0; side < 2; side++)
         row_log_drop_before(&edges->logs[side], needed);
     bool is_near_edge = checked <= edges->edge_at + 2 * max_lag ||
                         (!edges->is_young && !isnan(edges->unmatched_at));
@@ -451,12 +338,14 @@ double pair_edges_review(PairEdges *edges)
 void pair_edges_set_clock_back(PairEdges *edges, double time)
 {
     edge_check_restart(edges->check, time);
-    edges->edge_at = edges->irregular_at = edges->pieces_until = time;
+    extra_matches_set_clock_back(edges->matches, time);
+    edges->edge_at = time;
 }
 
 bool pair_edges_is_busy(const PairEdges *edges)
 {
-    return edge_check_progress(edges->check) <= edges->irregular_at + edges->limits.max_lag ||
+    return edge_check_progress(edges->check) <=
+               extra_matches_last_partial_row(edges->matches) + edges->limits.max_lag ||
            !isnan(edges->unmatched_at);
 }
 
@@ -484,19 +373,7 @@ const UnmatchedSample *pair_edges_conclude(PairEdges *edges, RunEnds ends)
     check_until(edges, known);
     unmatched_set_clear(&edges->at_end);
     check_rest(edges);
-    edges->pins[1] = !ends.is_cut_off && may_pin(edges, true);
-    match_pieces(edges, INFINITY);
-    if (edges->pins[1])
-        match_span(
-            edges,
-            (Span){pair_common_time(edges->progress) - polylines_margin(edges->setup->config),
-                   INFINITY},
-            false);
-    /* Runs that are shorter than the time tolerance can end before any match has begun. */
-    edges->must_match = ends.are_whole && !edges->progress->has_compared;
-    if (edges->must_match)
-        match_span(edges, ALL_TIME, false);
-    edges->must_match = false;
+    extra_matches_conclude(edges->matches, ends);
     if (edges->logs[0].has_failed || edges->logs[1].has_failed)
         report_overrun(edges, SKORO_SYSTEM);
 
@@ -518,18 +395,19 @@ double pair_edges_threshold_for(const PairEdges *edges, const UnmatchedSample *s
 
 const bool *pair_edges_pins(const PairEdges *edges)
 {
-    return edges->pins;
+    return extra_matches_pins(edges->matches);
 }
 
 void pair_edges_describe_rows(const PairEdges *edges, RunRows *rows)
 {
-    rows->pins[0] = edges->pins[0] && isinf(rows->span.from);
-    rows->pins[1] = edges->pins[1] && isinf(rows->span.until);
+    const bool *pins = pair_edges_pins(edges);
+    rows->pins[0] = pins[0] && isinf(rows->span.from);
+    rows->pins[1] = pins[1] && isinf(rows->span.until);
     for (SkoroSide side = 0; side < 2 && isfinite(rows->span.from); side++)
         rows->variations[side] = variation_copy(edges->variations[side]);
 }
 
 uint64_t pair_edges_work(const PairEdges *edges)
 {
-    return edges->work;
+    return extra_matches_work(edges->matches);
 }

@@ -1,6 +1,5 @@
 /* Checks all of the open pair that the matcher leaves out, as the rows come. It logs the latest
- * rows of both sides, and runs the edge check on them. Where a row lacks some signals, it matches
- * each of the others alone. With `ends: pinned`, it matches the runs' first rows and their last.
+ * rows of both sides, and runs the edge check and the extra matches on them.
  *
  * A violation goes to the matcher. An unmatched sample that is not accepted makes the run
  * incomplete. Times are the pair's. */
@@ -8,6 +7,7 @@
 #define SKORO_COMPARE_PAIR_EDGES_H
 
 #include "compare_setup.h"
+#include "extra_matches.h"
 #include "monitor/check/edges/run_distance.h"
 #include "monitor/check/edges/unmatched.h"
 #include "pair_coverage.h"
@@ -44,12 +44,6 @@ bool pair_edges_is_busy(const PairEdges *edges);
 /* Whether some sample is unmatched, and not accepted so far. */
 bool pair_edges_has_unmatched(const PairEdges *edges);
 
-/* What is known about the ends of two runs. */
-typedef struct {
-    bool is_cut_off; /* stopping the monitor has ended them, so their end is no true one */
-    bool are_whole;  /* nothing of them can be missing, so it is a violation if no match began */
-} RunEnds;
-
 /* Checks the rest, as if the runs ended here. They may still go on afterwards. Returns the earliest
  * sample that is not accepted, or null. */
 const UnmatchedSample *pair_edges_conclude(PairEdges *edges, RunEnds ends);
@@ -63,8 +57,7 @@ void pair_edges_revoke(const PairEdges *edges, const UnmatchedSample *sample);
 /* The threshold at which that sample would be accepted. */
 double pair_edges_threshold_for(const PairEdges *edges, const UnmatchedSample *sample);
 
-/* Whether the runs' start and their end are pinned. The latter is known
- * after pair_edges_conclude. */
+/* As extra_matches_pins. */
 const bool *pair_edges_pins(const PairEdges *edges);
 
 /* Fills in the pins and the variations, for rows whose span is set. */

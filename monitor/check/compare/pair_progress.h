@@ -59,6 +59,25 @@ static inline double pair_known_time(const PairProgress *progress)
     return known;
 }
 
+static inline bool pair_has_losses(const PairProgress *progress)
+{
+    return run_has_losses(progress->runs[0]) || run_has_losses(progress->runs[1]);
+}
+
+/* The time from which both sides have rows to compare. */
+static inline double pair_start_time(const PairProgress *progress)
+{
+    double start = -INFINITY;
+    for (SkoroSide side = 0; side < 2; side++) {
+        const Run *run = progress->runs[side];
+        double from = run->inherited.points > 0 ? run->inherited.received.until
+                      : run->has_condition      ? run->wanted.from
+                                                : run_extent(run).from;
+        start = fmax(start, from + progress->shifts[side]);
+    }
+    return start;
+}
+
 /* The times that both polylines cover. `from` is after `until` if they have not met, and both are
  * NaN if a side has none. */
 static inline Span pair_overlap(const PairProgress *progress)
