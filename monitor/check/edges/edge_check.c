@@ -153,7 +153,8 @@ static void check_sample(const EdgeCheck *check, const CheckedRow *row, size_t s
     if (excess <= 0)
         return;
     UnmatchedSample sample = describe(check, row, signal);
-    bool is_known = !other->is_cut && !theirs->lacks_value;
+    bool is_known = !other->is_cut &&
+                    theirs->known_from < row->time - limits->max_lag - time_rounding_at(row->time);
     /* Only a window of the sample's own side says that it must be matched even at the edge. */
     bool must_match =
         is_known && row->kind != ROW_UNSURE && (own->has_context || !other->has_context);

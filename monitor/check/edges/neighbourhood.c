@@ -35,7 +35,7 @@ static void rebuild(Neighbourhood *neighbourhood, const RowLog *log, double time
 {
     for (size_t k = 0; k < log->rows.signals; k++)
         neighbourhood->signals[k] = (NearbyValues){EMPTY_RANGE,           EMPTY_RANGE, EMPTY_RANGE,
-                                                   {INFINITY, -INFINITY}, NAN,         false};
+                                                   {INFINITY, -INFINITY}, NAN,         -INFINITY};
     neighbourhood->span.from = time - max_lag;
     neighbourhood->has_context = false;
     neighbourhood->end = log->dropped + row_log_covering(log, (Span){time - max_lag, time}).first;
@@ -55,7 +55,7 @@ static void include(Neighbourhood *neighbourhood, const RowLog logs[2], SkoroSid
     neighbourhood->has_context |= !is_wanted;
     for (size_t k = 0; k < log->rows.signals; k++) {
         NearbyValues *nearby = &neighbourhood->signals[k];
-        nearby->lacks_value |= isnan(values[k]) != 0;
+        nearby->known_from = isnan(values[k]) ? INFINITY : fmin(nearby->known_from, time);
         if (isnan(values[k]))
             continue;
         ValueRange own = value_range_of(limits, k, values[k]);

@@ -19,7 +19,7 @@ typedef struct {
     ValueRange excluded; /* the valid values at times that are not compared */
     Span wanted;         /* from its first wanted value to its last; empty if it has none */
     double last_wanted;  /* the value in the last wanted row, or NaN */
-    bool lacks_value;    /* some row lacks its value */
+    double known_from;   /* every row from this time on has its value */
 } NearbyValues;
 
 typedef struct {
