@@ -393,21 +393,16 @@ double pair_edges_threshold_for(const PairEdges *edges, const UnmatchedSample *s
                edges->setup->config->signals[sample->signal].tolerance;
 }
 
-const bool *pair_edges_pins(const PairEdges *edges)
+const ExtraMatches *pair_edges_matches(const PairEdges *edges)
 {
-    return extra_matches_pins(edges->matches);
+    return edges->matches;
 }
 
 void pair_edges_describe_rows(const PairEdges *edges, RunRows *rows)
 {
-    const bool *pins = pair_edges_pins(edges);
+    const bool *pins = extra_matches_pins(edges->matches);
     rows->pins[0] = pins[0] && isinf(rows->span.from);
     rows->pins[1] = pins[1] && isinf(rows->span.until);
     for (SkoroSide side = 0; side < 2 && isfinite(rows->span.from); side++)
         rows->variations[side] = variation_copy(edges->variations[side]);
-}
-
-uint64_t pair_edges_work(const PairEdges *edges)
-{
-    return extra_matches_work(edges->matches);
 }

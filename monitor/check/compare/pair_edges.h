@@ -57,13 +57,9 @@ void pair_edges_revoke(const PairEdges *edges, const UnmatchedSample *sample);
 /* The threshold at which that sample would be accepted. */
 double pair_edges_threshold_for(const PairEdges *edges, const UnmatchedSample *sample);
 
-/* As extra_matches_pins. */
-const bool *pair_edges_pins(const PairEdges *edges);
+const ExtraMatches *pair_edges_matches(const PairEdges *edges);
 
 /* Fills in the pins and the variations, for rows whose span is set. */
 void pair_edges_describe_rows(const PairEdges *edges, RunRows *rows);
-
-/* As skoro_monitor_work, for the matches that this module makes. */
-uint64_t pair_edges_work(const PairEdges *edges);
 
 #endif

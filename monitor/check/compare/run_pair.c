@@ -124,7 +124,7 @@ void run_pair_update_coverage(RunPair *pair)
 static void review(RunPair *pair)
 {
     pair->review_at = pair_edges_review(pair->edges);
-    pair->edges_work = pair_edges_work(pair->edges);
+    pair->edges_work = extra_matches_work(pair_edges_matches(pair->edges));
     pair_history_review(pair->history);
 }
 

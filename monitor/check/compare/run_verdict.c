@@ -62,7 +62,7 @@ static void report(RunVerdicts *verdicts, const VerdictInput *input, const Incom
     Span span = span_shifted(run->received, run->epoch);
     const Run *reference = input->runs[SKORO_REFERENCE], *system = input->runs[SKORO_SYSTEM];
     const PairEdges *edges = run_pair_edges(verdicts->pair);
-    const bool *pins = pair_edges_pins(edges);
+    const bool *pins = extra_matches_pins(pair_edges_matches(edges));
     bool is_outside = found->count > 0 && found->items[0].kind == INCOMPLETE_OUTSIDE;
     verdicts->counts[verdict]++;
     reporter_run(
