@@ -4,6 +4,9 @@
 #include "adapters/base/number.h"
 #include "monitor/check/edges/polylines.h"
 
+/* Runs that are shorter than the time tolerance must match within this fraction of their length. */
+static const double MAX_SHIFT_IN_SHORT_RUN = 0.2;
+
 struct ExtraMatches {
     ExtraMatchesSetup setup;
     uint64_t work;
@@ -12,6 +15,7 @@ struct ExtraMatches {
     bool is_start_due;   /* the start is yet to be matched, if it is pinned */
     bool pins[2];
     bool must_match; /* polylines that end before their match has begun are a violation */
+    LongShift long_shift;
 };
 
 ExtraMatches *extra_matches_create(const ExtraMatchesSetup *setup)
@@ -65,26 +69,37 @@ static void report_failure(const ExtraMatchesSetup *setup, const PolylinePair *p
                   place_of(pair, blame.time));
 }
 
-static void match_polylines(void *context, const PolylinePair *pair)
+/* Returns the time of the row that proves that there is no match, and fills in `blame`; or NaN. */
+static double find_failure(ExtraMatches *matches, const PolylinePair *pair, double centre_lag,
+                           SkoroBlame *blame)
 {
-    ExtraMatches *matches = context;
-    const CheckConfig *config = matches->setup.config;
     SkoroMonitor *monitor = NULL;
     SkoroTrace rest[2] = {pair->traces[0], pair->traces[1]};
     SkoroVerdict verdict = SKORO_WAITING;
-    SkoroBlame blame;
     bool is_decided = skoro_monitor_create(&pair->options, &monitor) == SKORO_OK;
     if (is_decided) {
-        skoro_monitor_set_centre_lag(monitor, config->threshold * check_config_centre_lag(config));
+        skoro_monitor_set_centre_lag(monitor, centre_lag);
         is_decided = skoro_monitor_feed(monitor, &rest[0], &rest[1], &verdict) == SKORO_OK;
         if (matches->must_match && verdict == SKORO_WAITING)
             verdict = skoro_monitor_finish(monitor);
         matches->work += skoro_monitor_work(monitor);
     }
     matches->setup.logs[SKORO_SYSTEM].has_failed |= !is_decided;
-    if (is_decided && verdict == SKORO_VIOLATES && skoro_monitor_blame(monitor, &blame) == SKORO_OK)
-        report_failure(&matches->setup, pair, blame, fmax(rest[0].times[-1], rest[1].times[-1]));
+    bool has_failed =
+        is_decided && verdict == SKORO_VIOLATES && skoro_monitor_blame(monitor, blame) == SKORO_OK;
     skoro_monitor_destroy(monitor);
+    return has_failed ? fmax(rest[0].times[-1], rest[1].times[-1]) : NAN;
+}
+
+static void match_polylines(void *context, const PolylinePair *pair)
+{
+    ExtraMatches *matches = context;
+    const CheckConfig *config = matches->setup.config;
+    SkoroBlame blame;
+    double time =
+        find_failure(matches, pair, config->threshold * check_config_centre_lag(config), &blame);
+    if (!isnan(time))
+        report_failure(&matches->setup, pair, blame, time);
 }
 
 static void match_span(ExtraMatches *matches, Span span, bool is_each_alone)
@@ -161,6 +176,30 @@ double extra_matches_advance(ExtraMatches *matches, double known)
                : needed;
 }
 
+static void match_with_less_shift(void *context, const PolylinePair *pair)
+{
+    ExtraMatches *matches = context;
+    PolylinePair tighter = *pair;
+    tighter.options.time_tolerance = matches->long_shift.limit / pair->options.threshold;
+    SkoroBlame blame;
+    if (!isnan(find_failure(matches, &tighter, 0, &blame)))
+        matches->long_shift.signal = blame.signal;
+}
+
+/* Under a time tolerance that is longer than the runs, no delay could fail. */
+static void find_long_shift(ExtraMatches *matches)
+{
+    const ExtraMatchesSetup *setup = &matches->setup;
+    const Run *const *runs = setup->progress->runs;
+    double length = runs_longer_length(runs[0], runs[1]),
+           step = fmax(run_step_allowance(runs[0]), run_step_allowance(runs[1]));
+    matches->long_shift = (LongShift){fmax(MAX_SHIFT_IN_SHORT_RUN * length, step), SIZE_MAX};
+    PolylineSearch search = {setup->config, setup->logs, .visit = match_with_less_shift,
+                             .context = matches};
+    if (fmax(length, matches->long_shift.limit) < check_config_max_lag(setup->config))
+        setup->logs[SKORO_SYSTEM].has_failed |= !polylines_visit_whole(&search, ALL_TIME);
+}
+
 void extra_matches_conclude(ExtraMatches *matches, RunEnds ends)
 {
     const ExtraMatchesSetup *setup = &matches->setup;
@@ -176,6 +215,12 @@ void extra_matches_conclude(ExtraMatches *matches, RunEnds ends)
     if (matches->must_match)
         match_span(matches, ALL_TIME, false);
     matches->must_match = false;
+    find_long_shift(matches);
+}
+
+LongShift extra_matches_long_shift(const ExtraMatches *matches)
+{
+    return matches->long_shift;
 }
 
 const bool *extra_matches_pins(const ExtraMatches *matches)

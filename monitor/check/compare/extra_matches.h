@@ -44,6 +44,15 @@ typedef struct {
 /* Matches the rest, as if the runs ended here. They may still go on afterwards. */
 void extra_matches_conclude(ExtraMatches *matches, RunEnds ends);
 
+/* Runs that are shorter than the time tolerance pass only if they match with a shorter shift. */
+typedef struct {
+    double limit;
+    size_t signal; /* one that needs more than the limit; or SIZE_MAX */
+} LongShift;
+
+/* This is known once the runs are concluded. */
+LongShift extra_matches_long_shift(const ExtraMatches *matches);
+
 /* Whether the runs' start and their end are pinned. The latter is known once they are concluded. */
 const bool *extra_matches_pins(const ExtraMatches *matches);
 

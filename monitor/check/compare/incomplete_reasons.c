@@ -149,8 +149,7 @@ static void find_short_signals(IncompleteReasons *found, const VerdictInput *inp
 static void find_long_filter(IncompleteReasons *found, const VerdictInput *input)
 {
     const CheckConfig *config = input->config;
-    Span spans[2] = {input->runs[0]->received, input->runs[1]->received};
-    double length = fmax(spans[0].until - spans[0].from, spans[1].until - spans[1].from);
+    double length = runs_longer_length(input->runs[0], input->runs[1]);
     for (size_t k = 0; input->has_compared && k < config->names.count; k++) {
         if (config->traits[k].smooth > 0 && config->traits[k].smooth >= length) {
             add(found, INCOMPLETE_FILTER, SKORO_SYSTEM, true,
@@ -162,6 +161,18 @@ static void find_long_filter(IncompleteReasons *found, const VerdictInput *input
             return;
         }
     }
+}
+
+static void note_long_shift(IncompleteReasons *found, const VerdictInput *input)
+{
+    const char *name = input->config->names.items[input->long_shift.signal];
+    add(found, INCOMPLETE_SHIFT, SKORO_SYSTEM, true,
+        "\"%s\" conforms only if it is shifted by over %s in a run that lasts %s, and under a time "
+        "tolerance of %s no delay could fail; give a shorter one, with its unit, such as 20ms",
+        name, duration_rough_text(input->long_shift.limit).text,
+        duration_rough_text(runs_longer_length(input->runs[0], input->runs[1])).text,
+        duration_rough_text(check_config_max_lag(input->config)).text)
+        ->signal = name;
 }
 
 static bool note_condition_never_held(IncompleteReasons *found, const VerdictInput *input)
@@ -251,6 +262,8 @@ static void find_reasons(IncompleteReasons *found, const VerdictInput *input,
         add(found, is_outside ? INCOMPLETE_OUTSIDE : INCOMPLETE_UNMATCHED, unmatched->side,
             found->count == 0, "%s", why_unmatched)
             ->signal = input->config->names.items[unmatched->signal];
+    if (found->count == 0 && input->long_shift.signal != SIZE_MAX)
+        note_long_shift(found, input);
 }
 
 void incomplete_reasons_find(IncompleteReasons *found, const VerdictInput *input,

@@ -4,6 +4,7 @@
 #ifndef SKORO_COMPARE_INCOMPLETE_REASONS_H
 #define SKORO_COMPARE_INCOMPLETE_REASONS_H
 
+#include "extra_matches.h"
 #include "monitor/check/edges/unmatched.h"
 #include "run_rules.h"
 #include "runs.h"
@@ -16,7 +17,8 @@ typedef enum {
     INCOMPLETE_OUTSIDE,   /* a sample is unlike the other side, which has none at its time */
     INCOMPLETE_UNMATCHED, /* a sample near an edge is no continuation of the other side */
     INCOMPLETE_FILTER,    /* a filter is longer than the run */
-    INCOMPLETE_ALL,       /* nothing was compared */
+    INCOMPLETE_SHIFT, /* the time tolerance is longer than the run, and much of that is needed */
+    INCOMPLETE_ALL,   /* nothing was compared */
     INCOMPLETE_CONDITION, /* nothing was compared, since the conditions never held */
 } IncompleteKind;
 
@@ -42,7 +44,7 @@ typedef struct {
     Run *runs[2];                     /* one is null if the other has no partner */
     bool has_compared;                /* some part of them has been compared */
     const UnmatchedSample *unmatched; /* the worst sample that is not accepted; may be null */
-
+    LongShift long_shift;             /* set only if both runs are there */
 } VerdictInput;
 
 /* `why_unmatched` explains the input's unmatched sample, if it has one. */

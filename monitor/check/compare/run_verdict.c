@@ -169,6 +169,8 @@ static Verdict decide(RunVerdicts *verdicts, bool is_stopping, VerdictInput *inp
     PairEdges *edges = run_pair_edges(verdicts->pair);
     input->has_compared = verdicts->progress->has_compared || has_violated;
     input->unmatched = has_violated ? NULL : unmatched;
+    input->long_shift = extra_matches_long_shift(pair_edges_matches(edges));
+    input->long_shift.signal = has_violated ? SIZE_MAX : input->long_shift.signal;
     Problem why = input->unmatched ? pair_edges_explain(edges, unmatched) : (Problem){""};
     if (input->unmatched)
         pair_edges_revoke(edges, unmatched);

@@ -139,6 +139,12 @@ double run_step_allowance(const Run *run);
 /* The same for one signal, or for the condition. */
 double run_signal_allowance(const Run *run, size_t signal);
 
+/* For how long the longer of two runs was received. */
+static inline double runs_longer_length(const Run *a, const Run *b)
+{
+    return fmax(a->received.until - a->received.from, b->received.until - b->received.from);
+}
+
 static inline bool run_has_losses(const Run *run)
 {
     return run_coverage_losses(run->coverage)->count > 0;

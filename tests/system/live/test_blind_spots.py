@@ -30,6 +30,10 @@ def slow(ms):
     return 60 if ms % 500 == 250 else None
 
 
+def valve(opens, shuts):
+    return samples(flow=lambda ms: 12 * (opens <= ms < shuts))
+
+
 def pump(lag, gate=opened, times=range(0, 1501, 2), heat=None, **check):
     """The system does all that the reference does, so many ms later."""
 
@@ -105,6 +109,17 @@ def test_a_dead_system_fails_where_all_is_edge(tmp_path, scene, verdict):
     assert scene.but(system=dead).verdict(tmp_path) == verdict
 
 
+@pytest.mark.parametrize(
+    "lag, time_tolerance, verdict",
+    [(250, 9, "conforms"), (400, 9, "incomplete"), (-400, 9, "incomplete"), (400, 1, "conforms")],
+)
+def test_a_time_tolerance_beyond_the_run_allows_a_fifth_of_it(
+    tmp_path, lag, time_tolerance, verdict
+):
+    scene = Scene(valve(500, 1000), valve(500 + lag, 1000 + lag))
+    assert scene.with_check(time_tolerance=time_tolerance).verdict(tmp_path) == verdict
+
+
 @pytest.mark.parametrize("length, verdict", [("100ms", "violates"), ("4s", "incomplete")])
 def test_a_filter_that_flattens_the_whole_run_proves_nothing(tmp_path, length, verdict):
     reference = samples(flow=lambda ms: 40 * (600 < ms < 900))
@@ -120,10 +135,6 @@ def test_a_state_that_the_reference_never_has_fails_at_the_end_of_a_run(tmp_path
     scene = Scene(side(0), side(20), {"signals": {"mode": {"state": True}}})
     assert scene.verdict(tmp_path) == "conforms"
     assert scene.with_sample("system", ms, mode="TRIP").verdict(tmp_path) != "conforms"
-
-
-def valve(opens, shuts):
-    return samples(flow=lambda ms: 12 * (opens <= ms < shuts))
 
 
 # The times at which each side's valve opens and shuts, and the verdicts with free and pinned ends.
