@@ -66,11 +66,15 @@ static bool shows_loss(const StreamProgress *progress, const Cursor *own, const 
 /* A rejected message was a lost sample, and not noise between two samples, if it leaves room for
  * one. A seq that can be trusted knows better. */
 static bool follows_rejection(const StreamProgress *progress, const GapContext *context,
-                              const Cursor *own, const Sample *sample, double step)
+                              const Cursor *own, const Arrival *arrival, double step)
 {
-    return own->advanced_at <= context->rejected_at && own->step > 0 &&
-           step > STEPS_IN_GAP * own->step && !cursor_trusts_seq(own, sample) &&
-           progress->has_periodic && !cursors_is_change(progress->cursors, sample);
+    const Sample *sample = &arrival->sample;
+    /* A buffered sample may be released after a rejection that came later than it. */
+    double rejected_at =
+        context->rejected_at <= arrival->at ? context->rejected_at : context->rejected_before;
+    return own->advanced_at <= rejected_at && own->step > 0 && step > STEPS_IN_GAP * own->step &&
+           !cursor_trusts_seq(own, sample) && progress->has_periodic &&
+           !cursors_is_change(progress->cursors, sample);
 }
 
 /* A publisher drops messages silently. So unless the transport reported a drop, a step counts as an
@@ -160,7 +164,7 @@ bool gap_find(const StreamProgress *progress, const GapContext *context, const A
     double step = time - own->time;
     bool has_lost = is_first ? seq_count_lost(progress, sample) > 0
                              : shows_loss(progress, own, sample, step) ||
-                                   follows_rejection(progress, context, own, sample, step);
+                                   follows_rejection(progress, context, own, arrival, step);
     if (!(step >= 0) || !has_lost)
         return false;
     *gap = (Gap){GAP_LOST_SAMPLES,

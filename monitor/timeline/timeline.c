@@ -52,8 +52,13 @@ static void note_rejection(Timeline *timeline, RejectCause cause, const char *de
     stats->rejected++;
     stats->rejected_at = now;
     stats->last_cause = cause;
-    if (cause != REJECT_NO_SIGNAL && cause != REJECT_REPEATED)
-        timeline->gap_context.rejected_at = fmax(timeline->gap_context.rejected_at, now);
+    if (cause != REJECT_NO_SIGNAL && cause != REJECT_REPEATED) {
+        GapContext *context = &timeline->gap_context;
+        if (!isnan(context->rejected_at))
+            context->rejected_before =
+                fmax(context->rejected_before, fmin(context->rejected_at, now));
+        context->rejected_at = fmax(context->rejected_at, now);
+    }
     stats->last_rejection = timeline->last_rejection->text;
     if (timeline->listener.reject)
         timeline->listener.reject(timeline->listener.context, cause, detail);
@@ -224,7 +229,7 @@ Timeline *timeline_create(const TimelineSetup *setup)
                      .has_one_topic = has_one_topic,
                      .is_ordered = has_one_topic || setup->signals == 1},
         .gap_context = {config, setup->is_model, setup->min_clock_jump, .backlog_at = NAN,
-                        .outage_at = NAN, .rejected_at = NAN},
+                        .outage_at = NAN, .rejected_at = NAN, .rejected_before = NAN},
         .stats = {
             .first_received_at = NAN, .received_at = NAN, .advanced_at = NAN, .rejected_at = NAN}};
     for (size_t k = 0; k < setup->signals; k++) {
