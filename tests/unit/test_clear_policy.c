@@ -28,7 +28,8 @@ TEST(the_first_and_the_newest_max_lag_of_a_match_prove_nothing)
     ClearPolicy at_once = {.max_lag = 0.05};
     Recovery recovery = raised_at(&at_once, 0);
     assert_false(recovery_is_complete(&recovery, &at_once, (SkoroSpan){0, 0.1, 99}));
-    assert_true(recovery_is_complete(&recovery, &at_once, (SkoroSpan){0, 0.101, 99}));
+    assert_true(recovery_is_complete(&recovery, &at_once, (SkoroSpan){0, 0.102, 99}));
+    assert_false(recovery_is_complete(&recovery, &at_once, (SkoroSpan){0, 0.102, 10}));
 }
 
 TEST(a_fault_that_comes_back_must_stay_away_longer_unless_the_user_said_how_long)

@@ -74,7 +74,11 @@ bool clear_policy_is_met(const ClearPolicy *policy, double seconds, uint64_t sam
 bool recovery_is_complete(const Recovery *recovery, const ClearPolicy *policy, SkoroSpan match)
 {
     double proved = proved_by(policy, match), seconds = recovery->seconds + proved;
-    return (proved > 2 * ROUNDING * policy->max_lag || (policy->max_lag == 0 && proved == 0)) &&
+    /* Between two samples that are both wrong, a line may cross the reference. So what is proved
+     * must be long enough to hold a sample. */
+    bool has_sample = proved * (double)match.samples >= match.until - match.since;
+    return ((proved > 2 * ROUNDING * policy->max_lag && has_sample) ||
+            (policy->max_lag == 0 && proved >= 0)) &&
            seconds >= recovery->damped_wait &&
            clear_policy_is_met(policy, seconds, recovery->samples + match.samples);
 }
