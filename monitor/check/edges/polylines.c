@@ -44,6 +44,16 @@ static double wanted_end(const RowLog *log, bool is_last)
     return NAN;
 }
 
+static bool has_exclusion_between(const RowLog *log, double one, double other)
+{
+    size_t end = row_log_find(log, fmax(one, other));
+    for (size_t row = row_log_find_after(log, fmin(one, other)); row < end; row++) {
+        if (!row_kind_is_wanted(log->kinds[row]))
+            return true;
+    }
+    return false;
+}
+
 static bool is_pinned(const Walk *walk, bool is_end)
 {
     const PolylineSearch *search = walk->search;
@@ -52,8 +62,11 @@ static bool is_pinned(const Walk *walk, bool is_end)
         const RowLog *log = &search->logs[side];
         Span span = span_of(walk->pair.traces[side]);
         ends[side] = is_end ? span.until : span.from;
-        if (!search->pins[is_end] || (!is_end && log->dropped > 0) ||
-            !(fabs(ends[side] - wanted_end(log, is_end)) <= walk->pin_reach))
+        if (!search->pins[is_end] || (!is_end && log->dropped > 0))
+            return false;
+        double run_end = wanted_end(log, is_end);
+        if (!(fabs(ends[side] - run_end) <= walk->pin_reach) ||
+            has_exclusion_between(log, ends[side], run_end))
             return false;
     }
     return fabs(ends[0] - ends[1]) <=

@@ -155,6 +155,18 @@ def test_pinned_ends_join_the_first_samples_and_the_last(tmp_path, name):
     assert [scene.with_check(ends=e).verdict(tmp_path) for e in ("free", "pinned")] == verdicts
 
 
+def test_a_window_soon_after_a_pinned_start_has_a_free_start(tmp_path):
+    def side(lag):
+        return samples(
+            flow=lambda ms: min(max(ms - lag - 12, 0), 40),
+            open=lambda ms: int(not 8 <= ms < 24),
+            heat=slow,
+        )
+
+    scene = Scene(side(0), side(6), {"signals": BESIDE, "when": BOTH, "ends": "pinned"})
+    assert scene.verdict(tmp_path) == "conforms"
+
+
 def test_the_distance_at_a_pinned_end_is_that_of_its_two_samples(tmp_path):
     scene = Scene(valve(500, 1490), valve(500, 1510), {"ends": "pinned"})
     assert scene.on_files(tmp_path)["distance"] == pytest.approx(12 / 0.5, rel=0.02)
