@@ -157,6 +157,11 @@ void pair_coverage_revoke_near(PairCoverage *pair, double time, LossCause cause)
     uncompared_spans_insert(&pair->uncompared, (UncomparedSpan){span_shifted(span, shift), true});
 }
 
+void pair_coverage_revoke_since(PairCoverage *pair, double time, LossCause cause)
+{
+    revoke_span(pair, (Span){time, INFINITY}, cause);
+}
+
 /* How far a match can end short of the common time. */
 static double free_end(const PairCoverage *pair)
 {

@@ -245,10 +245,19 @@ Problem pair_edges_explain(const PairEdges *edges, const UnmatchedSample *sample
     return why;
 }
 
+static LossCause cause_of(const UnmatchedSample *sample)
+{
+    return sample->side == SKORO_SYSTEM ? LOSS_OF_REFERENCE : LOSS_OF_SYSTEM;
+}
+
 void pair_edges_revoke(const PairEdges *edges, const UnmatchedSample *sample)
 {
-    pair_coverage_revoke_near(edges->coverage, sample->time,
-                              sample->side == SKORO_SYSTEM ? LOSS_OF_REFERENCE : LOSS_OF_SYSTEM);
+    pair_coverage_revoke_near(edges->coverage, sample->time, cause_of(sample));
+    const UnmatchedSample *last =
+        unmatched_set_find(&edges->at_end, false, edges->variations, &edges->limits);
+    if (last)
+        pair_coverage_revoke_since(edges->coverage, last->time - edges->limits.max_lag,
+                                   cause_of(last));
 }
 
 static bool has_violated_since(const PairEdges *edges, double time)
@@ -268,7 +277,7 @@ static void judge_unmatched(PairEdges *edges)
         bool is_explained = pair_has_losses(edges->progress) &&
                             (edges->is_young || coverage_has_open_loss(edges->setup->tracker));
         double until = sample->time - edges->progress->shifts[sample->side];
-        pair_edges_revoke(edges, sample);
+        pair_coverage_revoke_near(edges->coverage, sample->time, cause_of(sample));
         losses_report(edges->setup->tracker, runs_front(edges->runs, sample->side),
                       (Loss){sample->side, REASON_GAP, .until = until,
                              .signal = edges->setup->config->names.items[sample->signal],
