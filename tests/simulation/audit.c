@@ -490,12 +490,16 @@ const char *audit_conclude(Audit *audit, const CheckStatus *status)
             total_of(audit->by_now.sent[SKORO_SYSTEM]));
     double min = total_reported_lost(audit, audit->by_now.received[SKORO_SYSTEM]),
            max = total_reported_lost(audit, audit->by_now.sent[SKORO_SYSTEM]);
-    /* A run that has lost many spans reports its earliest as one. */
-    for (size_t run = 0; run < audit->scenario->run_count; run++)
-        min = audit->reported[run].lost.count == MAX_LOST_SPANS ? 0 : min;
+    double rounding = ROUNDING;
+    for (size_t run = 0; run < audit->scenario->run_count; run++) {
+        size_t count = audit->reported[run].lost.count;
+        /* A run that has lost many spans reports its earliest as one. */
+        min = count == MAX_LOST_SPANS ? 0 : min;
+        rounding += (double)count * DBL_EPSILON * audit->scenario->runs[run].origin;
+    }
     REQUIRE(audit,
             !have_all_origins(audit) ||
-                (parts.lost >= min - ROUNDING && parts.lost <= max + ROUNDING),
+                (parts.lost >= min - rounding && parts.lost <= max + rounding),
             "%g s are lost, and the runs report %g s", parts.lost, min);
     REQUIRE(audit, status->state != CHECK_OK, "\"ok\" after the end");
     audit->totals->samples += audit->traffic->count;
