@@ -45,12 +45,14 @@ static double threshold_of_waiting(const Measurement *measurement, const Polylin
     const SkoroTrace *reference = &pair->traces[0], *system = &pair->traces[1];
     if (pair->is_alone)
         return INFINITY;
-    double threshold = fmin(
-        (reference->times[reference->count - 1] - system->times[0]) / check_config_early(config),
-        (system->times[system->count - 1] - reference->times[0]) / check_config_late(config));
+    double early = reference->times[reference->count - 1] - system->times[0],
+           late = system->times[system->count - 1] - reference->times[0];
+    double threshold = early > 0 && late > 0 ? fmin(early / check_config_early(config),
+                                                    late / check_config_late(config))
+                                             : 0;
     if (measurement->search.has_fixed_max_lag)
         return threshold <= 1 ? 0 : INFINITY;
-    return isnan(threshold) ? 0 : fmax(0, threshold);
+    return threshold;
 }
 
 static void measure_polylines(Measurement *measurement, const PolylinePair *pair)
