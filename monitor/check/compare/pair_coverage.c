@@ -251,7 +251,8 @@ void pair_coverage_pass_interpolated_gap(PairCoverage *pair, SkoroSide side, Spa
 {
     pair->longest_gap = fmax(pair->longest_gap, gap.until - gap.from);
     /* A gap within `max_gap` is not listed as a loss, and costs no time. */
-    if (!run_has_losses(pair->progress->runs[side]))
+    const Run *run = pair->progress->runs[side];
+    if (!run_has_losses(run) && run->deferred.count == 0)
         return;
     count_compared(pair, gap.until);
     revoke_span(pair, gap, LOSS_OF_SAMPLES);
