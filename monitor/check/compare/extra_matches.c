@@ -106,7 +106,8 @@ static void match_span(ExtraMatches *matches, Span span, bool is_each_alone)
 {
     const ExtraMatchesSetup *setup = &matches->setup;
     /* A fault that has had its alarm must not raise a second one. */
-    span.from = fmax(span.from, matcher_progress(setup->matcher)->last_violation);
+    double violated_at = matcher_progress(setup->matcher)->last_violation;
+    span.from = fmax(span.from, violated_at + time_rounding_at(violated_at));
     if (span.from > span.until)
         return;
     PolylineSearch search = {
