@@ -185,6 +185,17 @@ static bool is_in_shifted_window(const EdgeCheck *check, const CheckedRow *row, 
            wanted.from <= row->time + max_lag;
 }
 
+/* Most samples have a partner in the other side's nearest row, and need no neighbourhood. */
+static bool has_partner_opposite(const EdgeCheck *check, const CheckedRow *row, size_t signal)
+{
+    const EdgeLimits *limits = &check->setup.limits;
+    double value = value_in(&check->setup.logs[!row->side], row->others.before, signal);
+    if (isnan(value))
+        return false;
+    ValueRange range = value_range_of(limits, signal, value);
+    return value_range_excess(&range, limits, signal, row->values[signal]) <= 0;
+}
+
 static void check_row(EdgeCheck *check, SkoroSide side, size_t index)
 {
     const EdgeCheckSetup *setup = &check->setup;
@@ -197,13 +208,15 @@ static void check_row(EdgeCheck *check, SkoroSide side, size_t index)
     row.is_opposite_exclusion = rows_around_are_excluded(other, row.others);
     if (row.is_opposite_exclusion && !setup->limits.config->when[side])
         return;
-    for (SkoroSide each = 0; each < 2; each++)
-        neighbourhood_move(&check->neighbourhoods[each], setup->logs, each, &setup->limits,
-                           row.time);
-
+    bool has_moved = false;
     for (size_t k = 0; k < log->rows.signals; k++) {
-        if (!isnan(row.values[k]) &&
-            (!row.is_opposite_exclusion || is_in_shifted_window(check, &row, k)))
+        if (isnan(row.values[k]) || has_partner_opposite(check, &row, k))
+            continue;
+        for (SkoroSide each = 0; !has_moved && each < 2; each++)
+            neighbourhood_move(&check->neighbourhoods[each], setup->logs, each, &setup->limits,
+                               row.time);
+        has_moved = true;
+        if (!row.is_opposite_exclusion || is_in_shifted_window(check, &row, k))
             check_sample(check, &row, k);
     }
 }
