@@ -4,7 +4,7 @@
 #ifndef SKORO_COMPARE_DROPOUTS_H
 #define SKORO_COMPARE_DROPOUTS_H
 
-#include "monitor/check/signals/joiner.h"
+#include "monitor/check/signals/joiner_setup.h"
 
 typedef struct {
     Dropout dropout;

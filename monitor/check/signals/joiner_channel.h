@@ -4,7 +4,7 @@
 #define SKORO_SIGNALS_JOINER_CHANNEL_H
 
 #include "adapters/base/row_queue.h"
-#include "joiner.h"
+#include "joiner_setup.h"
 
 /* What the channels of one joiner share. */
 typedef struct {
