@@ -95,7 +95,7 @@ static void match_polylines(void *context, const PolylinePair *pair)
 {
     ExtraMatches *matches = context;
     const CheckConfig *config = matches->setup.config;
-    SkoroBlame blame;
+    SkoroBlame blame = {0};
     double time =
         find_failure(matches, pair, config->threshold * check_config_centre_lag(config), &blame);
     if (!isnan(time))
@@ -182,7 +182,7 @@ static void match_with_less_shift(void *context, const PolylinePair *pair)
     ExtraMatches *matches = context;
     PolylinePair tighter = *pair;
     tighter.options.time_tolerance = matches->long_shift.limit / pair->options.threshold;
-    SkoroBlame blame;
+    SkoroBlame blame = {0};
     if (!isnan(find_failure(matches, &tighter, 0, &blame)))
         matches->long_shift.signal = blame.signal;
 }
