@@ -228,7 +228,7 @@ void packet_write(const Packet *packet, const Scenario *scenario, const Encoding
         fields[count++] = (Field){"run", unsigned_value(packet->run + 1)};
     if (scenario_has_windows(scenario) && !packet->is_change)
         fields[count++] = (Field){FLAG, integer_value(packet->flag)};
-    for (size_t k = 0; k < scenario->signals; k++) {
+    for (size_t k = 0; k < scenario->signals && k < MAX_TRUE_SIGNALS; k++) {
         if (!isnan(packet->values[k]))
             fields[count++] =
                 (Field){scenario->has_topic_each ? "value" : packet_name(scenario, packet->side, k),

@@ -227,7 +227,7 @@ bool trial_run(uint64_t seed, bool narrates, TrialTotals *totals, Digest *digest
     scenario_config(&trial->rigs[0].truth.scenario, trial->count > 1 ? "{rig}/" : "", &yaml);
     if (narrates)
         fputs(buffer_text(&yaml), stdout);
-    for (size_t k = 0; narrates && k < trial->count; k++)
+    for (size_t k = 0; narrates && k < trial->count && k < MAX_RIGS; k++)
         narrate_rig(trial->count > 1 ? RIG_NAMES[k] : NULL, &trial->rigs[k].truth);
     Config config;
     config_init(&config);

@@ -111,7 +111,7 @@ static void fixture_open(Fixture *fixture, const bool *on_change)
     fixture->timeline = timeline_create(
         &(TimelineSetup){&fixture->config, SIGNALS, on_change, .min_clock_jump = 10,
                          .listener = {record_run, take_gap, take_point, record_watermark,
-                                      record_rejection, fixture}});
+                                      record_rejection, .context = fixture}});
 }
 
 /* The condition reads the first signal. */
