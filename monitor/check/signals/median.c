@@ -46,7 +46,7 @@ void median_destroy(Median *median)
 {
     if (!median)
         return;
-    recent_curve_free(&median->curve);
+    recent_curve_clear(&median->curve);
     free(median);
 }
 
@@ -248,7 +248,10 @@ void median_drain(Median *median)
 void median_break(Median *median)
 {
     median_drain(median);
-    recent_curve_forget_before(&median->curve, median->curve.end);
+    /* Which corners are added depends on when the curve's room grows, and so would depend on the
+     * runs before. */
+    recent_curve_clear(&median->curve);
+    median->next = 0;
 }
 
 double median_waiting_since(const Median *median)

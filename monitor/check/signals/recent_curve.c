@@ -3,10 +3,11 @@
 #include <math.h>
 #include <stdlib.h>
 
-void recent_curve_free(RecentCurve *curve)
+void recent_curve_clear(RecentCurve *curve)
 {
     free(curve->samples);
     distribution_free(&curve->distribution);
+    *curve = (RecentCurve){curve->holds, curve->spike_width, .limit = curve->limit};
 }
 
 static double value_between(const CurveSample *start, const CurveSample *end, double time)

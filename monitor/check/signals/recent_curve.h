@@ -40,7 +40,8 @@ typedef struct {
     CurveWindow loaded; /* the part of the curve that is in the distribution */
 } RecentCurve;
 
-void recent_curve_free(RecentCurve *curve);
+/* Frees the samples, and leaves the curve as it was at first. */
+void recent_curve_clear(RecentCurve *curve);
 
 /* Returns false at the limit, or without memory. */
 bool recent_curve_add(RecentCurve *curve, double time, double value);
