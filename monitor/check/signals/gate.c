@@ -169,12 +169,16 @@ static void take_closed(Gate *gate, double time, const double *values)
 
 static void take_unknown(Gate *gate, double time, const double *values, bool is_presumed)
 {
-    if (span_clip(gate->bounds, time) != time)
+    if (span_clip(gate->bounds, time) != time) {
         gate_take_context(gate, time, values);
-    else if (is_presumed && (gate->setup.settle == 0 || !isnan(gate->wanted_at)))
+    } else if (is_presumed && (gate->setup.settle == 0 || !isnan(gate->wanted_at))) {
         emit_wanted(gate, time, values, ROW_UNSURE);
-    else
+    } else {
+        /* Without this row, the context would seem to go on across a gap. */
+        if (!gate->is_open && !isnan(gate->known_at))
+            gate_take_context(gate, time, values);
         emit(gate, time, NULL, ROW_UNWANTED);
+    }
 }
 
 void gate_take(Gate *gate, double time, const double *values, RowKind kind, double condition,

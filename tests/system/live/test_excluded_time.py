@@ -95,3 +95,14 @@ def test_a_slow_signal_that_no_window_holds_is_named_as_the_cause(tmp_path):
     answer = Scene(side, side, check).on_files(tmp_path)
     assert answer["verdict"] == "incomplete"
     assert "check a slow signal without `when`" in str(answer["incomplete"])
+
+
+def test_a_partner_that_was_lost_between_two_invalid_samples_raises_no_false_alarm(tmp_path):
+    def side(times, lag, is_open):
+        return samples(times, flow=lambda ms: 9 * (500 < ms - lag < 880), open=is_open)
+
+    reference = side(range(0, 1501, 2), 0, lambda ms: int(ms >= 876))
+    system = side([*range(0, 400, 2), *range(896, 1501, 2)], 10, lambda ms: int(ms >= 900))
+    check = {"when": {"reference": "open", "system": "open"}}
+    scene = Scene(reference, system, check, system_keys={"max_gap": "50ms"})
+    assert scene.verdict(tmp_path) != "violates"
