@@ -243,7 +243,9 @@ static void revoke_last_max_lag(PairCoverage *pair, LossCause cause)
 void pair_coverage_end_polyline(PairCoverage *pair, SkoroSide side, bool goes_on)
 {
     count_compared(pair, INFINITY);
-    if (side == SKORO_REFERENCE && !(goes_on && is_free_end(pair, 0)))
+    const Run *reference = pair->progress->runs[SKORO_REFERENCE];
+    bool may_lose = reference->deferred.count > 0 || reference->dropouts.count > 0;
+    if (side == SKORO_REFERENCE && !(goes_on && is_free_end(pair, 0) && !may_lose))
         revoke_last_max_lag(pair, loss_cause(pair, false));
 }
 
