@@ -46,8 +46,12 @@ static double shared_time(const VerdictInput *input)
 
 /* In captures of equal length, the side whose trigger came later ends that much earlier. That is no
  * fault, as long as most of the longer run is compared. */
-static bool is_shortened_by_trigger(const VerdictInput *input, SkoroSide side, double allowed)
+static bool is_shortened_by_trigger(const VerdictInput *input, SkoroSide side)
 {
+    /* The ends of a capture are those of its fastest signal. */
+    double step = INFINITY;
+    for (size_t k = 0; k < input->config->names.count; k++)
+        step = fmin(step, run_signal_allowance(input->runs[side], k));
     double later = input->runs[side]->waited - input->runs[!side]->waited,
            shorter = extent_of(input, !side).until - extent_of(input, side).until;
     /* The check's `until` may hide some of the difference. */
@@ -55,7 +59,8 @@ static bool is_shortened_by_trigger(const VerdictInput *input, SkoroSide side, d
     double received_shorter = fmax(other->received.until, other->known_end) -
                               fmax(own->received.until, own->known_end) +
                               (other->epoch - own->epoch);
-    return later > 0 && fabs(received_shorter - later) <= allowed && shorter <= shared_time(input);
+    return later > 0 && fabs(received_shorter - later) <= max_lag_of(input) + step &&
+           shorter <= shared_time(input);
 }
 
 /* By how much a side's ends may differ from the other's without an alarm. */
@@ -67,7 +72,7 @@ static double allowance_of(const VerdictInput *input, SkoroSide side)
 bool run_ends_early(const VerdictInput *input, SkoroSide side)
 {
     return wanted_of(input, !side).until - extent_of(input, side).until > max_lag_of(input) &&
-           !is_shortened_by_trigger(input, side, allowance_of(input, side)) &&
+           !is_shortened_by_trigger(input, side) &&
            !(side == SKORO_SYSTEM && input->rules->reference_may_overshoot);
 }
 
