@@ -64,7 +64,7 @@ static bool shows_loss(const StreamProgress *progress, const Cursor *own, const 
 }
 
 /* A rejected message was a lost sample, and not noise between two samples, if it leaves room for
- * one. A seq that can be trusted knows better. */
+ * one. A seq that can be trusted, or that rises by one, knows better. */
 static bool follows_rejection(const StreamProgress *progress, const GapContext *context,
                               const Cursor *own, const Arrival *arrival, double step)
 {
@@ -73,8 +73,8 @@ static bool follows_rejection(const StreamProgress *progress, const GapContext *
     double rejected_at =
         context->rejected_at <= arrival->at ? context->rejected_at : context->rejected_before;
     return own->advanced_at <= rejected_at && own->step > 0 && step > STEPS_IN_GAP * own->step &&
-           !cursor_trusts_seq(own, sample) && progress->has_periodic &&
-           !cursors_is_change(progress->cursors, sample);
+           !cursor_trusts_seq(own, sample) && cursor_seq_advance(own, sample) != 1 &&
+           progress->has_periodic && !cursors_is_change(progress->cursors, sample);
 }
 
 /* A publisher drops messages silently. So unless the transport reported a drop, a step counts as an
