@@ -66,15 +66,17 @@ static bool shows_loss(const StreamProgress *progress, const Cursor *own, const 
 /* A rejected message was a lost sample, and not noise between two samples, if it leaves room for
  * one. A seq that can be trusted, or that rises by one, knows better. */
 static bool follows_rejection(const StreamProgress *progress, const GapContext *context,
-                              const Cursor *own, const Arrival *arrival, double step)
+                              const Cursor *own, const Sample *sample, double step)
 {
-    const Sample *sample = &arrival->sample;
-    /* A buffered sample may be released after a rejection that came later than it. */
-    double rejected_at =
-        context->rejected_at <= arrival->at ? context->rejected_at : context->rejected_before;
-    return own->advanced_at <= rejected_at && own->step > 0 && step > STEPS_IN_GAP * own->step &&
-           !cursor_trusts_seq(own, sample) && cursor_seq_advance(own, sample) != 1 &&
-           progress->has_periodic && !cursors_is_change(progress->cursors, sample);
+    if (!context->rejected_at || !(own->step > 0 && step > STEPS_IN_GAP * own->step) ||
+        cursor_trusts_seq(own, sample) || cursor_seq_advance(own, sample) == 1 ||
+        !progress->has_periodic || cursors_is_change(progress->cursors, sample))
+        return false;
+    for (size_t k = 0; k < progress->signals; k++) {
+        if (!is_absent(sample->values[k]) && own->advanced_at <= context->rejected_at[k])
+            return true;
+    }
+    return false;
 }
 
 /* A publisher drops messages silently. So unless the transport reported a drop, a step counts as an
@@ -155,7 +157,7 @@ bool gap_find(const StreamProgress *progress, const GapContext *context, const A
         progress_is_advanced_by(progress, sample) &&
         find_stream_gap(progress, context, arrival, time, gap))
         return true;
-    if (!sample->has_seq && isnan(context->rejected_at))
+    if (!sample->has_seq && !context->rejected_at)
         return false;
     const Cursor *own = cursors_of_sample(progress->cursors, sample);
     /* For a signal's first sample in a run, only the whole stream's seq can show a loss. */
@@ -164,7 +166,7 @@ bool gap_find(const StreamProgress *progress, const GapContext *context, const A
     double step = time - own->time;
     bool has_lost = is_first ? seq_count_lost(progress, sample) > 0
                              : shows_loss(progress, own, sample, step) ||
-                                   follows_rejection(progress, context, own, arrival, step);
+                                   follows_rejection(progress, context, own, sample, step);
     if (!(step >= 0) || !has_lost)
         return false;
     *gap = (Gap){GAP_LOST_SAMPLES,

@@ -20,8 +20,9 @@ typedef struct {
     bool has_dropped;      /* the transport has dropped messages since the last gap */
     double backlog_at;     /* when the transport last may have dropped messages, or NaN */
     double outage_at;      /* when the last span began in which nothing could be received, or NaN */
-    double rejected_at; /* when a message that may have held a sample was last rejected, or NaN */
-    double rejected_before; /* the same for the rejection before that one */
+    /* For each signal, when a message that may have held it was last rejected, or NaN. It is null
+     * until there is one. */
+    double *rejected_at;
 } GapContext;
 
 /* How many samples seq shows to be missing before this sample. Always 0 with several topics. */

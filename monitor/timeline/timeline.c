@@ -43,7 +43,24 @@ static void reset_watermark(Timeline *timeline)
     timeline->progress.jump_from = timeline->pending_watermark = NAN;
 }
 
-static void note_rejection(Timeline *timeline, RejectCause cause, const char *detail, double now)
+/* A message that could not be read has no sample, and may have held any signal. */
+static void note_possible_loss(Timeline *timeline, const Sample *sample, double now)
+{
+    GapContext *context = &timeline->gap_context;
+    size_t signals = timeline->progress.signals;
+    if (!context->rejected_at) {
+        context->rejected_at = allocate(signals, sizeof *context->rejected_at);
+        for (size_t k = 0; k < signals; k++)
+            context->rejected_at[k] = NAN;
+    }
+    for (size_t k = 0; k < signals; k++) {
+        if (!sample || !is_absent(sample->values[k]))
+            context->rejected_at[k] = fmax(context->rejected_at[k], now);
+    }
+}
+
+static void note_rejection(Timeline *timeline, const Sample *sample, RejectCause cause,
+                           const char *detail, double now)
 {
     if (!timeline->last_rejection)
         timeline->last_rejection = allocate(1, sizeof(Problem));
@@ -52,13 +69,8 @@ static void note_rejection(Timeline *timeline, RejectCause cause, const char *de
     stats->rejected++;
     stats->rejected_at = now;
     stats->last_cause = cause;
-    if (cause != REJECT_NO_SIGNAL && cause != REJECT_REPEATED) {
-        GapContext *context = &timeline->gap_context;
-        if (!isnan(context->rejected_at))
-            context->rejected_before =
-                fmax(context->rejected_before, fmin(context->rejected_at, now));
-        context->rejected_at = fmax(context->rejected_at, now);
-    }
+    if (cause != REJECT_NO_SIGNAL && cause != REJECT_REPEATED)
+        note_possible_loss(timeline, sample, now);
     stats->last_rejection = timeline->last_rejection->text;
     if (timeline->listener.reject)
         timeline->listener.reject(timeline->listener.context, cause, detail);
@@ -77,7 +89,7 @@ static void reject_arrival(Timeline *timeline, const Arrival *arrival, RejectCau
                     progress->base.epoch +
                         timebase_seconds(&progress->base, arrival->sample.timestamp),
                     why, progress->base.epoch + cursors_front(progress->cursors)->time);
-    note_rejection(timeline, cause, detail.text, arrival->at);
+    note_rejection(timeline, &arrival->sample, cause, detail.text, arrival->at);
 }
 
 /* A topic's first sample of the new run is either `first_sample` or still in the reorder buffer. */
@@ -229,7 +241,7 @@ Timeline *timeline_create(const TimelineSetup *setup)
                      .has_one_topic = has_one_topic,
                      .is_ordered = has_one_topic || setup->signals == 1},
         .gap_context = {config, setup->is_model, setup->min_clock_jump, .backlog_at = NAN,
-                        .outage_at = NAN, .rejected_at = NAN, .rejected_before = NAN},
+                        .outage_at = NAN},
         .stats = {
             .first_received_at = NAN, .received_at = NAN, .advanced_at = NAN, .rejected_at = NAN}};
     for (size_t k = 0; k < setup->signals; k++) {
@@ -258,6 +270,7 @@ void timeline_destroy(Timeline *timeline)
     free(timeline->on_change);
     free(timeline->seq_patterns);
     free(timeline->last_rejection);
+    free(timeline->gap_context.rejected_at);
     free(timeline);
 }
 
@@ -271,7 +284,7 @@ static void note_received(Timeline *timeline, double now)
 void timeline_reject(Timeline *timeline, RejectCause cause, const char *detail, double now)
 {
     note_received(timeline, now);
-    note_rejection(timeline, cause, detail, now);
+    note_rejection(timeline, NULL, cause, detail, now);
 }
 
 /* Nearly every sample has all the signals and is one usual step after the last. Such a sample needs
@@ -301,7 +314,8 @@ void timeline_take(Timeline *timeline, const Sample *sample, double now)
     else if (fabs((double)sample->timestamp.ticks + sample->timestamp.rest) < 1e300)
         reorder_buffer_take(timeline->reorder_buffer, sample, now);
     else
-        note_rejection(timeline, REJECT_TIMESTAMP, "its timestamp is too large to work with", now);
+        note_rejection(timeline, sample, REJECT_TIMESTAMP,
+                       "its timestamp is too large to work with", now);
 }
 
 void timeline_note_backlog(Timeline *timeline, bool has_dropped, double now)

@@ -243,6 +243,22 @@ TEST(a_sample_that_others_have_overtaken_is_rejected_as_late)
     fixture_close(&fixture);
 }
 
+TEST(a_rejected_sample_explains_a_long_step_of_its_own_signal_alone)
+{
+    for (size_t signal = 0; signal < SIGNALS; signal++) {
+        Fixture fixture;
+        fixture_open(&fixture, NULL);
+        send_steps(&fixture, 0, 190);
+        send_one(&fixture, 0, 155);
+        send_one(&fixture, !signal, 200);
+        send_one(&fixture, !signal, 210);
+        send_one(&fixture, signal, 210);
+        send_steps(&fixture, 220, 250);
+        assert_counts(&fixture, 1, 27, signal == 0, 1);
+        fixture_close(&fixture);
+    }
+}
+
 TEST(one_late_sample_from_the_start_of_the_run_does_not_begin_a_run)
 {
     Fixture fixture;
@@ -533,6 +549,7 @@ int main(void)
         cmocka_unit_test(timestamps_that_go_on_from_the_start_again_begin_a_new_run),
         cmocka_unit_test(a_new_label_begins_a_run_even_if_the_clock_runs_on),
         cmocka_unit_test(a_sample_that_others_have_overtaken_is_rejected_as_late),
+        cmocka_unit_test(a_rejected_sample_explains_a_long_step_of_its_own_signal_alone),
         cmocka_unit_test(one_late_sample_from_the_start_of_the_run_does_not_begin_a_run),
         cmocka_unit_test(a_sample_with_the_same_time_and_values_is_rejected_as_repeated),
         cmocka_unit_test(a_sample_with_the_same_time_and_other_values_is_accepted),
