@@ -64,7 +64,7 @@ static bool shows_loss(const StreamProgress *progress, const Cursor *own, const 
 }
 
 /* A rejected message was a lost sample, and not noise between two samples, if it leaves room for
- * one. A seq that can be trusted, or that rises by one, knows better. */
+ * one. This guess is not made if seq can be trusted, or if it rises by one. */
 static bool follows_rejection(const StreamProgress *progress, const GapContext *context,
                               const Cursor *own, const Sample *sample, double step)
 {

@@ -20,8 +20,8 @@ typedef struct {
     bool has_dropped;      /* the transport has dropped messages since the last gap */
     double backlog_at;     /* when the transport last may have dropped messages, or NaN */
     double outage_at;      /* when the last span began in which nothing could be received, or NaN */
-    /* For each signal, when a message that may have held it was last rejected, or NaN. It is null
-     * until there is one. */
+    /* For each signal, when a message that may have held it was last rejected, or NaN. The array
+     * is null until the first rejection. */
     double *rejected_at;
 } GapContext;
 

@@ -43,7 +43,7 @@ void pair_coverage_resume(PairCoverage *pair);
 /* What was compared within a time tolerance of this time turns out to prove nothing. */
 void pair_coverage_revoke_near(PairCoverage *pair, double time, LossCause cause);
 
-/* The same for all that was compared since this time, in the current window. */
+/* Counts as lost all that was compared since this time, in the current window. */
 void pair_coverage_revoke_since(PairCoverage *pair, double time, LossCause cause);
 
 /* Counts the rest of the system's run as it stands. */

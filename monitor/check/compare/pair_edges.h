@@ -51,7 +51,8 @@ const UnmatchedSample *pair_edges_conclude(PairEdges *edges, RunEnds ends);
 /* A sentence that says why the sample makes its run incomplete. */
 Problem pair_edges_explain(const PairEdges *edges, const UnmatchedSample *sample);
 
-/* Counts the time around that sample as lost, and the runs' end too if it has such a sample. */
+/* Counts the time around that sample as lost. The runs' end is lost too if a sample there is not
+ * accepted. */
 void pair_edges_revoke(const PairEdges *edges, const UnmatchedSample *sample);
 
 /* The threshold at which that sample would be accepted. */

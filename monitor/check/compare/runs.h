@@ -139,7 +139,7 @@ double run_step_allowance(const Run *run);
 /* The same for one signal, or for the condition. */
 double run_signal_allowance(const Run *run, size_t signal);
 
-/* For how long the longer of two runs was received. */
+/* Returns the length of the longer run, from its first received sample to its last. */
 static inline double runs_longer_length(const Run *a, const Run *b)
 {
     return fmax(a->received.until - a->received.from, b->received.until - b->received.from);

@@ -129,7 +129,8 @@ static double excess_with_line(const EdgeCheck *check, const CheckedRow *row, si
     return value_range_excess(&all, &check->setup.limits, signal, row->values[signal]);
 }
 
-/* A line to an invalid value would match nearly anything, so it counts only if it is real. */
+/* A line to an invalid value would match nearly anything, so it counts only if the sample's own
+ * side reaches that value too. */
 static double excess_of(const EdgeCheck *check, const CheckedRow *row, size_t signal)
 {
     const EdgeLimits *limits = &check->setup.limits;

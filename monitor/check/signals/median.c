@@ -248,8 +248,8 @@ void median_drain(Median *median)
 void median_break(Median *median)
 {
     median_drain(median);
-    /* Which corners are added depends on when the curve's room grows, and so would depend on the
-     * runs before. */
+    /* The corners that are added depend on when the curve's buffer grows. Each run starts with an
+     * empty buffer, so that earlier runs cannot change its result. */
     recent_curve_clear(&median->curve);
     median->next = 0;
 }
