@@ -3,6 +3,7 @@ import fcntl
 import math
 import os
 import random
+import re
 import resource
 import signal
 import socket
@@ -227,7 +228,9 @@ def test_a_clock_that_is_set_forward_is_a_clock_alarm(rig):
         source.send("sut", {"t": k / 100 + 3600 * (k > 5), "speed": 0})
 
     keep_sending(running, send, reason="clock")
-    assert "`time_offset: -3600" in running.alarm("clock")["message"]
+    # The offset is that of the latest samples, and one side's may still be on its way.
+    offset = re.search(r"`time_offset: (\S+)`", running.alarm("clock")["message"])[1]
+    assert float(offset) == pytest.approx(-3600, abs=1)
 
 
 @pytest.mark.parametrize("max_gap, raised", [({}, ["gap"]), ({"max_gap": "1h"}, [])])
