@@ -115,8 +115,9 @@ void losses_report_dropout(CoverageTracker *tracker, Run *run, SkoroSide side,
     if (dropout->kind == DROPOUT_LATE)
         losses_report(
             tracker, run, loss,
-            "the sample of \"%s\" at t=%.14g came after the check had stopped waiting for it",
-            pending->name, span.from);
+            "\"%s\" was not compared from t=%.14g to t=%.14g, since it came after the check had "
+            "stopped waiting for it; raise `stale_after`",
+            pending->name, span.from, span.until);
     else
         losses_report(tracker, run, loss,
                       "%s has no sample of \"%s\" from t=%.14g to t=%.14g, a gap of %s where one "

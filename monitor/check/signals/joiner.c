@@ -447,7 +447,7 @@ void joiner_drain(Joiner *joiner, SignalPresence *presence)
     for (JoinerChannel *channel = channels; joiner->progress.waiting > 0 && channel < end;
          channel++) {
         if (!channel->traits.is_on_change && isfinite(last))
-            joiner_channel_go_without(channel, last);
+            joiner_channel_give_up(channel, last);
     }
     joiner_set_watermark(joiner, (Watermark){nextafter(last, INFINITY), INFINITY});
     joiner->watermark = watermark;

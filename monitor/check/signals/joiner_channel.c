@@ -20,7 +20,7 @@ void joiner_channel_reset(JoinerChannel *channel)
     if (!isnan(channel->value))
         channel->presence.span.from = -INFINITY;
     channel->rhythm = RHYTHM_UNKNOWN;
-    channel->overdue_at = channel->gap_until = NAN;
+    channel->overdue_at = channel->gap_until = channel->given_up_at = NAN;
     channel->is_withheld = false;
 }
 
@@ -115,6 +115,10 @@ bool joiner_channel_suspend_rhythm(JoinerChannel *channel)
 
 bool joiner_channel_add(JoinerChannel *channel, double time, double value)
 {
+    if (time > channel->given_up_at) {
+        report_dropout(channel, DROPOUT_LATE, (Span){channel->given_up_at, time});
+        channel->given_up_at = NAN;
+    }
     if (!isnan(channel->cut_from) && (time > channel->cut_from || time >= channel->cut_until)) {
         if (!joiner_channel_suspend_rhythm(channel) || !push_break(channel))
             return false;
@@ -135,4 +139,11 @@ void joiner_channel_go_without(JoinerChannel *channel, double time)
         return;
     push_break(channel);
     push(channel, time, NAN);
+}
+
+void joiner_channel_give_up(JoinerChannel *channel, double time)
+{
+    if (channel->newest < time && channel->signal < channel->progress->setup->signals)
+        channel->given_up_at = fmin(channel->given_up_at, channel->newest);
+    joiner_channel_go_without(channel, time);
 }

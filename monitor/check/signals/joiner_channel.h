@@ -26,6 +26,7 @@ typedef struct {
     double newest, interval; /* the time of the last sample that it has queued, and its step */
     double cut_from, cut_until; /* a gap that no line may cross; or NaN */
     double gap_until;           /* the end of the run's latest gap or dropout; or NaN */
+    double given_up_at;         /* its last sample, if rows have gone on without the next; or NaN */
     SignalPresence presence;
     Rhythm rhythm;
     double overdue_at;     /* from then on, a held value waits for its next sample; or NaN */
@@ -78,5 +79,9 @@ bool joiner_channel_suspend_rhythm(JoinerChannel *channel);
 
 /* The signal has no value from its last sample up to this time. */
 void joiner_channel_go_without(JoinerChannel *channel, double time);
+
+/* The same, on the assumption that the run has ended. If the signal goes on after all, its broken
+ * line is reported as a DROPOUT_LATE. */
+void joiner_channel_give_up(JoinerChannel *channel, double time);
 
 #endif

@@ -17,7 +17,7 @@ typedef struct {
 typedef enum {
     DROPOUT_CERTAIN,  /* a periodic signal stayed away, and then resumed its period */
     DROPOUT_POSSIBLE, /* the signal was periodic on only one side of the step */
-    DROPOUT_LATE,     /* a sample came after the rows at its time had been emitted without it */
+    DROPOUT_LATE,     /* a sample came after rows that needed it had been emitted without it */
 } DropoutKind;
 
 /* A span in which a signal lacks samples, and which no gap explains. */
