@@ -19,7 +19,9 @@ bool seq_shows_run_under_way(const Cursor *cursor, const SeqPattern *pattern, co
 {
     uint64_t advance = cursor_seq_advance(cursor, sample);
     bool begins = sample->seq <= 1 || (pattern->restarts && sample->seq == pattern->first);
-    bool continues = advance == 1 || (advance > 0 && advance == cursor->seq_step);
+    /* A seq that restarts with each run may seem to continue after a loss, by chance. */
+    bool continues =
+        !pattern->restarts && (advance == 1 || (advance > 0 && advance == cursor->seq_step));
     return sample->has_seq && !begins && !continues;
 }
 

@@ -45,8 +45,8 @@ typedef struct {
 uint64_t seq_count_lost_between_runs(const Cursor *cursor, SeqPattern *pattern,
                                      const Sample *sample);
 
-/* Whether seq neither restarts nor continues at a run's first sample, so that the run's start may
- * be missing. Call this before seq_count_lost_between_runs updates the pattern. */
+/* Whether seq neither restarts nor continues as usual at a run's first sample, so that the run's
+ * start may be missing. Call this before seq_count_lost_between_runs updates the pattern. */
 bool seq_shows_run_under_way(const Cursor *cursor, const SeqPattern *pattern, const Sample *sample);
 
 #endif
