@@ -28,12 +28,23 @@ static bool has_left_label(size_t *other_labels, const Arrival *first, const Arr
     return !have_same_label(&first->sample, &next->sample) && ++*other_labels > 1;
 }
 
+/* Of two samples that contradict each other about a run's start, the wild one is much further from
+ * the times of the run before. */
+static bool is_wilder(const StreamProgress *progress, const Arrival *own, const Arrival *other)
+{
+    const Cursor *front = cursors_front(progress->cursors);
+    return progress->runs > 0 && fabs(time_of(progress, own) - front->time) -
+                                         fabs(time_of(progress, other) - front->time) >
+                                     front->time - front->first + SAMPLES_TO_CONFIRM * front->step;
+}
+
 /* Classifies a sample that would begin a run. Its timestamp would set the run's epoch, so a later
  * sample should confirm it first. */
 static TimestampClass classify_run_start(const StreamProgress *progress, const Arrival *first,
                                          bool has_stalled)
 {
     double time = timestamp_seconds(first->sample.timestamp), before = NAN;
+    const Arrival *dissenter = NULL;
     size_t budget = max_lookahead(progress), other_labels = 0;
     for (const Arrival *next = first->next; next; next = next->next) {
         double later = timestamp_seconds(next->sample.timestamp);
@@ -51,8 +62,12 @@ static TimestampClass classify_run_start(const StreamProgress *progress, const A
                        ? TIMESTAMP_WILD
                        : TIMESTAMP_BEGINS_RUN;
         before = later;
+        dissenter = next;
     }
-    return has_stalled ? TIMESTAMP_BEGINS_RUN : TIMESTAMP_UNDECIDED;
+    if (!has_stalled)
+        return TIMESTAMP_UNDECIDED;
+    return dissenter && is_wilder(progress, first, dissenter) ? TIMESTAMP_WILD
+                                                              : TIMESTAMP_BEGINS_RUN;
 }
 
 /* Classifies a sample that is far ahead of `from`, the time that the stream had reached. The jump
