@@ -137,6 +137,23 @@ static bool have_all_origins(const Audit *audit)
     return true;
 }
 
+/* Whether the model is taking a step so long that the system waits `stale_after` for its end. */
+static bool awaits_long_step(const Audit *audit)
+{
+    const Scenario *scenario = audit->scenario;
+    const Packet *packets = audit->traffic->packets, *last = NULL;
+    for (const Packet *packet = packets; packet < packets + audit->traffic->count; packet++) {
+        if (packet->side != SKORO_REFERENCE)
+            continue;
+        if (last && packet >= packets + audit->by_now.next) {
+            double needed_at = scenario->runs[last->run].starts_at + last->time - scenario->max_lag;
+            return packet->arrives_at - fmax(last->arrives_at, needed_at) > scenario->stale_after;
+        }
+        last = packet;
+    }
+    return false;
+}
+
 /* Whether a `stale` alarm has a cause. A model that falls silent because it is ahead is no
  * cause. */
 static bool may_be_stale(const Audit *audit)
@@ -145,7 +162,8 @@ static bool may_be_stale(const Audit *audit)
     double pause = scenario->pause +
                    (scenario->intent.has_trigger ? LONGEST_LEAD * scenario->longest_step : 0);
     return audit->by_now.next == audit->traffic->count || scenario->model_pace > 1 ||
-           fmax(pause, fabs(scenario->model_delay)) > scenario->stale_after / 4;
+           fmax(pause, fabs(scenario->model_delay)) > scenario->stale_after / 4 ||
+           awaits_long_step(audit);
 }
 
 void audit_alarm(Audit *audit, const AlarmEvent *event)
