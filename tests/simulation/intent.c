@@ -19,9 +19,6 @@ static void draw_windows(Scenario *scenario, Random *random)
         windows->length + step + unit * random_between(random, 0, 1) * random_between(random, 0, 8);
     windows->phase = random_between(random, 0, windows->period);
     windows->has_garbage = !scenario->intent.has_trigger && random_chance(random, 0.4);
-    /* A side that has few samples within the windows does not show how far it may have moved. */
-    if (windows->length < 2 * scenario_slow_period(scenario))
-        scenario->slow_slope = 0;
 }
 
 void intent_draw(Scenario *scenario, Random *random)
@@ -148,6 +145,24 @@ static bool is_throughout(const Scenario *scenario, size_t run, Span span, bool 
             return false;
     }
     return true;
+}
+
+bool intent_has_window_below(const Scenario *scenario, size_t run, double length)
+{
+    if (scenario_has_windows(scenario))
+        return scenario->intent.windows.length < length;
+    const TrueRun *own = &scenario->runs[run];
+    double opened_at = NAN;
+    for (size_t k = 0; k <= own->edge_count + 1 && scenario->intent.has_condition; k++) {
+        double time = k == 0 ? 0 : k > own->edge_count ? own->length : own->edges[k - 1].time;
+        double settled = k > 0 && k <= own->edge_count ? time + own->edges[k - 1].ramp : time;
+        bool holds =
+            k <= own->edge_count && is_throughout(scenario, run, (Span){settled, settled}, true);
+        if (!holds && time - opened_at < length + scenario->intent.settle)
+            return true;
+        opened_at = holds ? fmin(opened_at, settled) : NAN;
+    }
+    return false;
 }
 
 bool intent_wants_all(const Scenario *scenario, size_t run, Span span)

@@ -25,6 +25,9 @@ static const char FLAG[] = "on";
 /* Whether a window may open or close within the span, on either side. */
 bool intent_has_window_edge(const Scenario *scenario, Span span);
 
+/* Whether the flag or the condition opens a window in the run that is shorter than this. */
+bool intent_has_window_below(const Scenario *scenario, size_t run, double length);
+
 /* Whether a sample of the side, with this first signal and this flag, passes its
  * side's condition. */
 bool intent_accepts(const Scenario *scenario, SkoroSide side, double first_signal, bool flag);

@@ -267,6 +267,15 @@ static void draw_runs(Scenario *scenario, Random *random)
     }
 }
 
+/* A side that has few samples within the windows does not show how far it may have moved. */
+static void flatten_unseen_slope(Scenario *scenario)
+{
+    for (size_t run = 0; run < scenario->run_count; run++) {
+        if (intent_has_window_below(scenario, run, 2 * scenario_slow_period(scenario)))
+            scenario->slow_slope = 0;
+    }
+}
+
 void scenario_draw(Scenario *scenario, Random *random)
 {
     *scenario = (Scenario){0};
@@ -275,6 +284,7 @@ void scenario_draw(Scenario *scenario, Random *random)
     draw_slow_signal(scenario, random);
     intent_draw(scenario, random);
     draw_runs(scenario, random);
+    flatten_unseen_slope(scenario);
 }
 
 void scenario_redraw_edges(Scenario *scenario, Random *random)
@@ -283,6 +293,7 @@ void scenario_redraw_edges(Scenario *scenario, Random *random)
         run->edge_count = 0;
         draw_edges(scenario, run, random);
     }
+    flatten_unseen_slope(scenario);
 }
 
 void scenario_redraw_faults(Scenario *scenario, Random *random)
