@@ -23,8 +23,10 @@ size_t run_index_of(const RunReport *report)
 void results_add_report(Results *results, const RunReport *report)
 {
     size_t run = run_index_of(report);
+    double distance = report->pair > 0 && report->pair == results->pair ? results->distance : NAN;
+    /* The verdict is left out, or it would move a wrong distance to its own side. */
     if (run < MAX_TRUE_RUNS)
         results->runs[run] = (RunResult){
             true, report->verdict,
-            report->pair > 0 && report->pair == results->pair ? results->distance : NAN};
+            distance_for_verdict(distance, report->min_distance, VERDICT_INCOMPLETE, 1)};
 }
