@@ -6,6 +6,8 @@
 #ifndef SKORO_CHECK_CONFIG_H
 #define SKORO_CHECK_CONFIG_H
 
+#include <math.h>
+
 #include "adapters/base/names.h"
 #include "derivation.h"
 #include "skoro/skoro.h"
@@ -127,6 +129,13 @@ static inline bool check_config_has_condition(const CheckConfig *check)
 static inline double check_config_max_lag(const CheckConfig *check)
 {
     return check->threshold * check->time_tolerance;
+}
+
+/* How long the check remembers a fault, as docs/runs.md defines it. */
+static inline double check_config_memory_time(const CheckConfig *check)
+{
+    static const double MIN_MEMORY = 10, TOLERANCES_IN_MEMORY = 100;
+    return fmin(check->horizon, fmax(MIN_MEMORY, TOLERANCES_IN_MEMORY * check->time_tolerance));
 }
 
 #endif

@@ -112,10 +112,11 @@ static void run_check(Trial *trial, double longest_advance)
     for (SkoroSide side = 0; side < 2; side++) {
         row_log_init(&logs[side], trial->limits.config);
         following[side] = variation_create(trial->limits.config);
-        empty[side] = variation_copy(following[side]);
+        empty[side] = variation_copy(following[side], NULL);
     }
-    EdgeCheck *check = edge_check_create(&(EdgeCheckSetup){
-        trial->limits, logs, trial->has_allowance ? following : empty, false, count_report, trial});
+    EdgeCheck *check = edge_check_create(&(EdgeCheckSetup){trial->limits, logs,
+                                                           trial->has_allowance ? following : empty,
+                                                           -INFINITY, count_report, trial});
     double end = fmin(row_log_last_time(&trial->logs[0]), row_log_last_time(&trial->logs[1]));
     for (double known = 0; isfinite(known);) {
         known += longest_advance * (double)(1 + random_below(&trial->random, 4)) / 4;

@@ -3,17 +3,14 @@
 /* An allowance for rounding, so that ten steps of 0.1 count as a whole second. */
 static const double ROUNDING = 1e-9;
 
-static const double MIN_MEMORY = 10, TOLERANCES_IN_MEMORY = 100;
-
 /* A fault is the same one if it comes back within DURATIONS_IN_MEMORY times as long as it last
  * lasted. It must then stay away for PAUSES_IN_DAMPED_WAIT times as long as it just did. */
 static const double DURATIONS_IN_MEMORY = 10, PAUSES_IN_DAMPED_WAIT = 4;
 
 ClearPolicy clear_policy_of(const CheckConfig *config)
 {
-    double memory = fmax(MIN_MEMORY, TOLERANCES_IN_MEMORY * config->time_tolerance);
     return (ClearPolicy){check_config_max_lag(config), config->clear_after, config->clear_samples,
-                         config->clear_adapts, fmin(config->horizon, memory)};
+                         config->clear_adapts, check_config_memory_time(config)};
 }
 
 void recovery_violate(Recovery *recovery, const ClearPolicy *policy, double time, bool is_raised)

@@ -22,6 +22,7 @@ struct PairEdges {
     EdgeLimits limits;
     RowLog logs[2];
     Variation *variations[2];
+    Variation *at_last_span[2]; /* the same when a span was last reported; may be null */
     EdgeCheck *check;
     ExtraMatches *matches;
 
@@ -126,7 +127,7 @@ PairEdges *pair_edges_create(const CompareSetup *setup, const Runs *runs,
         edges->variations[side] = variation_create(config);
     }
     edges->check = edge_check_create(&(EdgeCheckSetup){
-        edges->limits, edges->logs, edges->variations, false, take_running, edges});
+        edges->limits, edges->logs, edges->variations, -INFINITY, take_running, edges});
     edges->matches = extra_matches_create(&(ExtraMatchesSetup){
         config, setup->matcher, progress, edges->logs, take_failed_match, edges});
     return edges;
@@ -141,6 +142,7 @@ void pair_edges_destroy(PairEdges *edges)
     for (SkoroSide side = 0; side < 2; side++) {
         row_log_free(&edges->logs[side]);
         variation_destroy(edges->variations[side]);
+        variation_destroy(edges->at_last_span[side]);
     }
     unmatched_set_clear(&edges->unmatched);
     unmatched_set_clear(&edges->at_end);
@@ -156,6 +158,8 @@ void pair_edges_begin_pair(PairEdges *edges)
         const InheritedRun *inherited = &progress->runs[side]->inherited;
         row_log_clear(&edges->logs[side]);
         variation_clear(edges->variations[side]);
+        variation_destroy(edges->at_last_span[side]);
+        edges->at_last_span[side] = NULL;
         if (inherited->points > 0)
             after = fmax(after, inherited->received.until + progress->shifts[side] +
                                     2 * edges->limits.max_lag +
@@ -294,12 +298,10 @@ static void follow_variations(PairEdges *edges, double until)
         variation_follow(edges->variations[side], &edges->logs[side], &edges->limits, until);
 }
 
-/* Early in a run, the other side may not have shown yet how much it varies. So unmatched samples
- * wait until the run has lasted for as long as alarms remember. */
 static void check_until(PairEdges *edges, double known)
 {
     double grown_at =
-        pair_start_time(edges->progress) + clear_policy_of(edges->setup->config).memory;
+        pair_start_time(edges->progress) + variation_growth_time(edges->setup->config);
     if (edges->is_young && known > grown_at) {
         edge_check_advance(edges->check, grown_at);
         follow_variations(edges, grown_at);
@@ -367,7 +369,7 @@ bool pair_edges_has_unmatched(const PairEdges *edges)
 static void check_rest(PairEdges *edges)
 {
     EdgeCheck *rest = edge_check_create(&(EdgeCheckSetup){
-        edges->limits, edges->logs, edges->variations, false, take_at_end, edges});
+        edges->limits, edges->logs, edges->variations, -INFINITY, take_at_end, edges});
     edge_check_restart(rest, edge_check_progress(edges->check));
     edge_check_advance(rest, INFINITY);
     edge_check_destroy(rest);
@@ -407,11 +409,19 @@ const ExtraMatches *pair_edges_matches(const PairEdges *edges)
     return edges->matches;
 }
 
+void pair_edges_note_span(PairEdges *edges)
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        variation_destroy(edges->at_last_span[side]);
+        edges->at_last_span[side] = variation_copy(edges->variations[side], NULL);
+    }
+}
+
 void pair_edges_describe_rows(const PairEdges *edges, RunRows *rows)
 {
     const bool *pins = extra_matches_pins(edges->matches);
     rows->pins[0] = pins[0] && isinf(rows->span.from);
     rows->pins[1] = pins[1] && isinf(rows->span.until);
-    for (SkoroSide side = 0; side < 2 && isfinite(rows->span.from); side++)
-        rows->variations[side] = variation_copy(edges->variations[side]);
+    for (SkoroSide side = 0; side < 2 && edges->at_last_span[side]; side++)
+        rows->variations[side] = variation_copy(edges->at_last_span[side], NULL);
 }

@@ -60,6 +60,9 @@ double pair_edges_threshold_for(const PairEdges *edges, const UnmatchedSample *s
 
 const ExtraMatches *pair_edges_matches(const PairEdges *edges);
 
+/* A span has been reported, and the next will go on from the variations as they are now. */
+void pair_edges_note_span(PairEdges *edges);
+
 /* Fills in the pins and the variations, for rows whose span is set. */
 void pair_edges_describe_rows(const PairEdges *edges, RunRows *rows);
 

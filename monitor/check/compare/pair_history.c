@@ -94,10 +94,10 @@ static double start_of_span(const PairHistory *history)
                                                                               : from;
 }
 
-void pair_history_review(PairHistory *history)
+bool pair_history_review(PairHistory *history)
 {
     if (!history || !isfinite(pair_known_time(history->progress)))
-        return;
+        return false;
     const CompareSetup *setup = history->setup;
     double known = history->known = pair_known_time(history->progress),
            horizon = setup->config->horizon;
@@ -107,7 +107,8 @@ void pair_history_review(PairHistory *history)
 
     double due = isfinite(history->reported_until) ? history->reported_until + horizon / 2
                                                    : history->began_at + LONGEST_SPAN * horizon;
-    if (history->reports_spans && known > due) {
+    bool is_due = history->reports_spans && known > due;
+    if (is_due) {
         reporter_compared(setup->reporter, history->progress->opened,
                           (Span){start_of_span(history), known});
         history->reported_until = known;
@@ -115,6 +116,7 @@ void pair_history_review(PairHistory *history)
     matcher_flush_edge_incident(setup->matcher, known);
     for (SkoroSide side = 0; side < 2; side++)
         row_log_drop_before(&history->logs[side], oldest_time(history));
+    return is_due;
 }
 
 void pair_history_report_rest(PairHistory *history)

@@ -27,8 +27,8 @@ void pair_history_add(PairHistory *history, SkoroSide side, double time, const d
 void pair_history_end_polyline(PairHistory *history, SkoroSide side, bool breaks);
 
 /* Reports a span if one is due, and drops the rows that are too old. Call it at least twice in each
- * tenth of a horizon. */
-void pair_history_review(PairHistory *history);
+ * tenth of a horizon. Returns true if it has reported one. */
+bool pair_history_review(PairHistory *history);
 
 /* Reports all that has not been reported, as the end of the run. */
 void pair_history_report_rest(PairHistory *history);

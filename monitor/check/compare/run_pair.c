@@ -125,7 +125,8 @@ static void review(RunPair *pair)
 {
     pair->review_at = pair_edges_review(pair->edges);
     pair->edges_work = extra_matches_work(pair_edges_matches(pair->edges));
-    pair_history_review(pair->history);
+    if (pair_history_review(pair->history))
+        pair_edges_note_span(pair->edges);
 }
 
 typedef enum {

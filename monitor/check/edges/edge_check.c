@@ -93,7 +93,7 @@ static double shortfall_of(const EdgeCheck *check, const UnmatchedSample *sample
     const EdgeCheckSetup *setup = &check->setup;
     Variation *other = setup->variations[!sample->side];
     variation_follow(other, &setup->logs[!sample->side], &setup->limits,
-                     setup->knows_whole_run ? INFINITY : sample->time + setup->limits.max_lag);
+                     fmax(setup->grown_at, sample->time + setup->limits.max_lag));
     return unmatched_shortfall(sample, other, &setup->limits);
 }
 

@@ -20,7 +20,9 @@ typedef struct {
     EdgeLimits limits;
     const RowLog *logs;           /* an array of both sides */
     Variation *const *variations; /* of those logs */
-    bool knows_whole_run; /* the variations may take in all the rows, and not only those so far */
+    /* A sample is judged by the variations up to a time tolerance after it, or up to this time if
+     * that is later. */
+    double grown_at;
     /* Receives each sample that is not accepted, as far as the variations know. */
     void (*report)(void *context, const UnmatchedSample *sample, bool is_violation);
     void *context;

@@ -146,43 +146,63 @@ static void note_shortfall(void *context, const UnmatchedSample *sample, bool is
     }
 }
 
+/* The end of the runs' variation_growth_time, or -INFINITY if the logs begin after it. */
+static double time_when_grown(const RunRows *rows)
+{
+    double start = -INFINITY;
+    for (const RowLog *log = rows->logs; log < rows->logs + 2 && !rows->variations[0]; log++) {
+        size_t row = 0;
+        while (row < log->rows.count && !row_kind_is_wanted(log->kinds[row]))
+            row++;
+        start = row < log->rows.count ? fmax(start, log->rows.times[row]) : start;
+    }
+    return start + variation_growth_time(rows->config);
+}
+
 /* Returns by how much the threshold must rise at most for the edges to pass, and notes a failure in
  * the bounds. */
-static double try_edges(Measurement *measurement, Variation *const variations[2], double threshold)
+static double try_edges(Measurement *measurement, double threshold)
 {
     const RunRows *rows = measurement->rows;
+    Variation *variations[2];
+    for (SkoroSide side = 0; side < 2; side++)
+        variations[side] = rows->variations[side]
+                               ? variation_copy(rows->variations[side], &rows->logs[side])
+                               : variation_create(rows->config);
     EdgeTrial trial = {
         {rows->config, rows->state_levels, threshold, max_lag_at(measurement, threshold)},
         variations,
         0,
         NAN};
-    EdgeCheck *check = edge_check_create(
-        &(EdgeCheckSetup){trial.limits, rows->logs, variations, true, note_shortfall, &trial});
+    EdgeCheck *check = edge_check_create(&(EdgeCheckSetup){
+        trial.limits, rows->logs, variations, time_when_grown(rows), note_shortfall, &trial});
     edge_check_restart(check, rows->span.from + NEIGHBOURHOOD_REACH * trial.limits.max_lag);
     edge_check_advance(check, rows->span.until);
     edge_check_destroy(check);
+    variation_destroy(variations[0]);
+    variation_destroy(variations[1]);
     if (trial.shortfall > 0)
         measurement->worst = (SkoroThresholdBounds){threshold, measurement->worst.high, trial.time};
     return trial.shortfall;
 }
 
-static void measure_edges(Measurement *measurement, Variation *const variations[2])
+static void measure_edges(Measurement *measurement)
 {
     enum { MAX_RISES = 8 };
     SkoroThresholdBounds *bounds = &measurement->worst;
-    double shortfall = try_edges(measurement, variations, bounds->high);
+    double shortfall = try_edges(measurement, bounds->high);
     if (shortfall == 0)
         return;
     for (int rise = 0; rise < MAX_RISES && shortfall > 0 && isfinite(bounds->high + shortfall);
          rise++) {
         bounds->high = (bounds->high + shortfall) * (1 + 1e-9);
-        shortfall = try_edges(measurement, variations, bounds->high);
+        shortfall = try_edges(measurement, bounds->high);
     }
     /* A larger shift seldom helps the worst sample, so the upper bound is usually the answer. */
     double guess = measurement->search.guess, next = bounds->high / PRECISION;
     while (bounds->high > PRECISION * fmax(bounds->low, 1e-9) * (1 + 1e-9)) {
         next = bounds->low < guess && guess < bounds->high ? guess : next;
-        if (try_edges(measurement, variations, next) == 0)
+        if (try_edges(measurement, next) == 0)
             bounds->high = next;
         next = sqrt(fmax(bounds->low, bounds->high / 1e4)) * sqrt(bounds->high);
     }
@@ -203,13 +223,7 @@ SkoroThresholdBounds run_rows_distance(const RunRows *rows, const SkoroThreshold
             polylines_visit_signals(&polylines, polylines_rows_of_piece(config, rows->logs, piece));
     if (!has_memory || isnan(measurement.worst.high))
         return (SkoroThresholdBounds){NAN, NAN, NAN};
-    Variation *variations[2];
-    for (SkoroSide side = 0; side < 2; side++)
-        variations[side] = rows->variations[side] ? variation_copy(rows->variations[side])
-                                                  : variation_create(config);
-    measure_edges(&measurement, variations);
-    variation_destroy(variations[0]);
-    variation_destroy(variations[1]);
+    measure_edges(&measurement);
     return measurement.worst;
 }
 

@@ -17,7 +17,7 @@ typedef struct {
     RowLog logs[2];
     Span span;    /* where the logs cut the runs off; infinite where they have the runs' own ends */
     bool pins[2]; /* the runs' start and end are pinned */
-    Variation *variations[2]; /* of the runs so far; null if the logs have all of the runs */
+    Variation *variations[2]; /* of the runs' earlier rows; null if the logs begin with the runs */
 } RunRows;
 
 /* The rows start empty, and stand for whole runs with free ends. */

@@ -13,6 +13,7 @@ typedef struct {
 struct Variation {
     const CheckConfig *config;
     uint64_t taken;     /* the number of the log's next row */
+    double taken_until; /* the time of the row before that one */
     double block_until; /* a later row opens the next block */
     double *low, *high; /* of each signal in the open block */
     SignalVariation *signals;
@@ -29,14 +30,14 @@ Variation *variation_create(const CheckConfig *config)
     return variation;
 }
 
-Variation *variation_copy(const Variation *variation)
+Variation *variation_copy(const Variation *variation, const RowLog *log)
 {
     size_t count = variation->config->names.count;
     Variation *copy = duplicate(variation, 1, sizeof *variation);
     copy->low = duplicate(variation->low, count, sizeof(double));
     copy->high = duplicate(variation->high, count, sizeof(double));
     copy->signals = duplicate(variation->signals, count, sizeof(SignalVariation));
-    copy->taken = UINT64_MAX;
+    copy->taken = log ? log->dropped + row_log_find_after(log, copy->taken_until) : UINT64_MAX;
     return copy;
 }
 
@@ -53,7 +54,7 @@ void variation_destroy(Variation *variation)
 void variation_clear(Variation *variation)
 {
     variation->taken = 0;
-    variation->block_until = -INFINITY;
+    variation->taken_until = variation->block_until = -INFINITY;
     for (size_t k = 0; k < variation->config->names.count; k++) {
         variation->low[k] = INFINITY;
         variation->high[k] = -INFINITY;
@@ -148,6 +149,7 @@ void variation_follow(Variation *variation, const RowLog *log, const EdgeLimits 
         if (is_wanted)
             take_rows(variation, log, limits, rows);
         row = rows.end;
+        variation->taken_until = times[row - 1];
     }
     variation->taken = log->dropped + row;
 }

@@ -9,11 +9,20 @@
 
 typedef struct Variation Variation;
 
+/* Early in a run, a side may not have shown yet how much it varies. So the samples in this many
+ * seconds are judged together, at their end. That is just short of a horizon, so that the monitor
+ * still has their rows for the run's distance. */
+static inline double variation_growth_time(const CheckConfig *config)
+{
+    return 0.9 * check_config_memory_time(config);
+}
+
 /* The config must outlive the result. */
 Variation *variation_create(const CheckConfig *config);
 
-/* The copy follows no log. */
-Variation *variation_copy(const Variation *variation);
+/* The copy goes on with those of this log's rows that are later than all that the original has
+ * taken. If the log is null, it follows none. */
+Variation *variation_copy(const Variation *variation, const RowLog *log);
 void variation_destroy(Variation *variation);
 
 /* Forgets all the rows, for a log that has been cleared. */
