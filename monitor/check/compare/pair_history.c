@@ -133,7 +133,13 @@ bool pair_history_copy(const PairHistory *history, Span span, RowLog logs[2])
     if (!history->reports_spans && history->began_at < oldest_time(history))
         return false;
     for (SkoroSide side = 0; side < 2; side++) {
-        row_log_copy(&logs[side], &history->logs[side], span);
+        const RowLog *log = &history->logs[side];
+        /* An older row of the log must not be joined to the span, across rows never pulled. */
+        bool is_all_in_matcher = row_log_may_pull(log->config) &&
+                                 history->progress->polylines[side].span.from <= span.from &&
+                                 row_log_last_time(log) < span.from;
+        if (!is_all_in_matcher)
+            row_log_copy(&logs[side], log, span);
         if (pair_has_polyline(history->progress, side))
             row_log_pull(&logs[side], monitor, side, span);
     }
