@@ -397,11 +397,12 @@ const UnmatchedSample *pair_edges_conclude(PairEdges *edges, RunEnds ends)
     return found;
 }
 
-double pair_edges_threshold_for(const PairEdges *edges, const UnmatchedSample *sample)
+double pair_edges_threshold_for_outside(const PairEdges *edges)
 {
     return edges->limits.threshold +
-           unmatched_shortfall(sample, edges->variations[!sample->side], &edges->limits) /
-               edges->setup->config->signals[sample->signal].tolerance;
+           fmax(unmatched_set_outside_shortfall(&edges->unmatched, edges->variations,
+                                                &edges->limits),
+                unmatched_set_outside_shortfall(&edges->at_end, edges->variations, &edges->limits));
 }
 
 const ExtraMatches *pair_edges_matches(const PairEdges *edges)

@@ -55,8 +55,8 @@ Problem pair_edges_explain(const PairEdges *edges, const UnmatchedSample *sample
  * accepted. */
 void pair_edges_revoke(const PairEdges *edges, const UnmatchedSample *sample);
 
-/* The threshold at which that sample would be accepted. */
-double pair_edges_threshold_for(const PairEdges *edges, const UnmatchedSample *sample);
+/* The threshold at which all the samples that are UNMATCHED_OUTSIDE would be accepted. */
+double pair_edges_threshold_for_outside(const PairEdges *edges);
 
 const ExtraMatches *pair_edges_matches(const PairEdges *edges);
 

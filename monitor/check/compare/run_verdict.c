@@ -67,17 +67,17 @@ static void report(RunVerdicts *verdicts, const VerdictInput *input, const Incom
     verdicts->counts[verdict]++;
     reporter_run(
         verdicts->setup.reporter,
-        &(RunReport){
-            .run = name_of(input),
-            .pair =
-                reference && system && is_received_whole(input) ? verdicts->progress->opened : 0,
-            .numbers = {reference ? reference->number : 0, system ? system->number : 0},
-            .verdict = verdict,
-            .span = span,
-            .incomplete_reasons = found,
-            .uncompared = run_pair_uncompared(verdicts->pair),
-            .pins = {pins[0], pins[1]},
-            .min_distance = is_outside ? pair_edges_threshold_for(edges, input->unmatched) : 0});
+        &(RunReport){.run = name_of(input),
+                     .pair = reference && system && is_received_whole(input)
+                                 ? verdicts->progress->opened
+                                 : 0,
+                     .numbers = {reference ? reference->number : 0, system ? system->number : 0},
+                     .verdict = verdict,
+                     .span = span,
+                     .incomplete_reasons = found,
+                     .uncompared = run_pair_uncompared(verdicts->pair),
+                     .pins = {pins[0], pins[1]},
+                     .min_distance = is_outside ? pair_edges_threshold_for_outside(edges) : 0});
 }
 
 uint64_t run_verdicts_pair_count(const RunVerdicts *verdicts)

@@ -83,6 +83,19 @@ const UnmatchedSample *unmatched_set_find(const UnmatchedSet *set, bool is_outsi
     return found;
 }
 
+double unmatched_set_outside_shortfall(const UnmatchedSet *set, Variation *const variations[2],
+                                       const EdgeLimits *limits)
+{
+    double worst = 0;
+    for (size_t k = 0; k < slot_count(set); k++) {
+        const UnmatchedSample *sample = &set->slots[k];
+        if (sample->excess != 0 && sample->place == UNMATCHED_OUTSIDE)
+            worst = fmax(worst, unmatched_shortfall(sample, variations[!sample->side], limits) /
+                                    limits->config->signals[sample->signal].tolerance);
+    }
+    return worst;
+}
+
 void unmatched_set_keep_outside(UnmatchedSet *set)
 {
     bool has_any = false;

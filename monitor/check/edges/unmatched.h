@@ -45,6 +45,10 @@ void unmatched_set_add(UnmatchedSet *set, const UnmatchedSample *sample, const E
 const UnmatchedSample *unmatched_set_find(const UnmatchedSet *set, bool is_outside,
                                           Variation *const variations[2], const EdgeLimits *limits);
 
+/* By how much the threshold must rise for all the samples that are outside to be accepted. */
+double unmatched_set_outside_shortfall(const UnmatchedSet *set, Variation *const variations[2],
+                                       const EdgeLimits *limits);
+
 /* Removes the samples that are not outside. */
 void unmatched_set_keep_outside(UnmatchedSet *set);
 
