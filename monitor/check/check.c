@@ -311,6 +311,7 @@ void check_plot_snapshot(const Check *check, Span span, Snapshot *snapshot)
     check_snapshot(check, span, snapshot);
     const RunPair *pair = run_scheduler_pair(check->scheduler);
     pair_history_prepend(run_pair_history(pair), span, snapshot);
+    snapshot_compact_levels(snapshot);
     uncompared_spans_add_all(&snapshot->uncompared, run_pair_uncompared(pair), span);
 }
 

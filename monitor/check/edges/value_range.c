@@ -11,8 +11,7 @@ static uint64_t state_bit(const EdgeLimits *limits, size_t signal, double level)
 {
     if (!state_levels_holds_states(limits->state_levels, signal) || level == LEVEL_OF_CHANGE)
         return 0;
-    double index = rint(level / state_levels_step(limits->state_levels, signal));
-    return UINT64_C(1) << (unsigned)fmod(fabs(index), 64);
+    return UINT64_C(1) << state_levels_place(limits->state_levels, signal, level) % 64;
 }
 
 ValueRange value_range_of(const EdgeLimits *limits, size_t signal, double value)

@@ -36,6 +36,9 @@ bool snapshot_fill(Snapshot *snapshot, const SkoroMonitor *monitor, size_t bytes
             !skoro_monitor_copy_rows(monitor, side, slice, trace->times + trace->count,
                                      trace_row(trace, trace->count)))
             return false;
+        if (slice.count > 0)
+            state_levels_compact(snapshot->state_levels, trace_row(trace, trace->count),
+                                 slice.count);
         trace->count += slice.count;
         *rest = (SkoroRowRange){rest->first + slice.count, rest->count - slice.count};
     }
@@ -102,6 +105,15 @@ void snapshot_add_aside(Snapshot *snapshot, SkoroSide side, double time, const d
 {
     snapshot->aside[side].rows.signals = snapshot->config->names.count;
     row_log_add(&snapshot->aside[side], time, values, kind);
+}
+
+void snapshot_compact_levels(Snapshot *snapshot)
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        const Trace *whole = &snapshot->traces[side], *others = &snapshot->aside[side].rows;
+        state_levels_compact(snapshot->state_levels, whole->values, whole->count);
+        state_levels_compact(snapshot->state_levels, others->values, others->count);
+    }
 }
 
 void snapshot_visit_rows(const Snapshot *snapshot, SkoroSide side, RowHandler *handler,

@@ -2,7 +2,7 @@
  * snapshot on another thread, so that they do not delay the check's decisions. A large copy can be
  * made in slices, between which the check goes on.
  *
- * A snapshot owns all that it points to, except the config. */
+ * A snapshot owns all that it points to, except the config. Its levels are compact. */
 #ifndef SKORO_STORAGE_SNAPSHOT_H
 #define SKORO_STORAGE_SNAPSHOT_H
 
@@ -54,6 +54,9 @@ static inline bool snapshot_is_filled(const Snapshot *snapshot)
 /* Adds a row that is not whole. Without memory it is left out. */
 void snapshot_add_aside(Snapshot *snapshot, SkoroSide side, double time, const double *values,
                         RowKind kind);
+
+/* Call this after adding rows in any way other than by snapshot_fill. */
+void snapshot_compact_levels(Snapshot *snapshot);
 
 /* Passes on a side's whole rows and its others, in order of time. */
 void snapshot_visit_rows(const Snapshot *snapshot, SkoroSide side, RowHandler *handler,

@@ -1,6 +1,7 @@
 #include "state_levels.h"
 
 #include <math.h>
+#include <zlib.h>
 
 #include "adapters/base/memory.h"
 #include "adapters/base/number.h"
@@ -10,10 +11,15 @@
  * two of them is still far from both. */
 static const double TOLERANCES_PER_LEVEL = 10;
 
+/* With more ranks, levels would be too large for libskoro to match their changes precisely. Two
+ * states of one rank keep their order of arrival. */
+enum { RANKS = 256 };
+
 typedef enum { KIND_UNKNOWN, KIND_STATES, KIND_NUMBERS } ValueKind;
 
 typedef struct {
     double value;   /* a number or a state, which the level holds; a plain NaN if it is free */
+    unsigned rank;  /* by the value's checksum */
     bool is_recent; /* a side has been at this level since state_levels_free_idle */
 } Level;
 
@@ -21,7 +27,7 @@ typedef struct {
     ValueKind kind;
     Level *items;
     size_t count, free_count;
-    size_t latest[2]; /* the level that each side is at, counted from 1; or 0 */
+    size_t latest[2]; /* the place of the level that each side is at; or 0 */
 } LevelTable;
 
 struct StateLevels {
@@ -89,6 +95,13 @@ static size_t used_count(const LevelTable *table)
     return table->count - table->free_count;
 }
 
+static unsigned rank_of(double value)
+{
+    NumberText number = number_text(value + 0);
+    Text name = text_of(is_state(value) ? state_name(value) : number.text);
+    return (unsigned)(crc32_z(0, (const Bytef *)name.data, name.size) % RANKS);
+}
+
 /* Gives the value the lowest free level, and returns its index. */
 static size_t add_level(LevelTable *table, double value)
 {
@@ -99,12 +112,12 @@ static size_t add_level(LevelTable *table, double value)
         table->free_count--;
     else
         table->items = reallocate(table->items, ++table->count, sizeof *table->items);
-    table->items[index].value = value;
+    table->items[index] = (Level){value, rank_of(value), false};
     return index;
 }
 
-/* Counts from 1. Returns 0 if the value can get no level. */
-static size_t level_of(LevelTable *table, double value)
+/* Counts from 1. Returns 0 if the value can get no place. */
+static size_t place_of(LevelTable *table, double value)
 {
     size_t index = 0;
     while (index < table->count && !values_are_equal(table->items[index].value, value))
@@ -116,6 +129,13 @@ static size_t level_of(LevelTable *table, double value)
     }
     table->items[index].is_recent = true;
     return index + 1;
+}
+
+/* How many steps up the level in this place lies. */
+static double steps_to(const LevelTable *table, size_t place)
+{
+    return place == 0 ? 0
+                      : (double)((size_t)table->items[place - 1].rank * MAX_STATE_LEVELS + place);
 }
 
 double state_levels_encode(StateLevels *levels, SkoroSide side, size_t signal, double value)
@@ -132,8 +152,8 @@ double state_levels_encode(StateLevels *levels, SkoroSide side, size_t signal, d
     if (table->kind == KIND_NUMBERS || limits->relative > 0 || limits->wrap > 0)
         return NAN;
     table->kind = KIND_STATES;
-    table->latest[side] = level_of(table, value);
-    double level = (double)table->latest[side] * state_levels_step(levels, signal);
+    table->latest[side] = place_of(table, value);
+    double level = steps_to(table, table->latest[side]) * state_levels_step(levels, signal);
     return isnormal(level) ? level : NAN;
 }
 
@@ -166,27 +186,51 @@ void state_levels_free_idle(StateLevels *levels)
         free_idle(&levels->tables[k]);
 }
 
+size_t state_levels_place(const StateLevels *levels, size_t signal, double level)
+{
+    double steps = rint(level / state_levels_step(levels, signal));
+    return steps >= 1 && steps <= RANKS * MAX_STATE_LEVELS
+               ? ((size_t)steps - 1) % MAX_STATE_LEVELS + 1
+               : 0;
+}
+
 double state_levels_value(const StateLevels *levels, size_t signal, double level)
 {
     const LevelTable *table = &levels->tables[signal];
-    double steps = level / state_levels_step(levels, signal), index = rint(steps) - 1;
-    bool is_level = fabs(steps - rint(steps)) < 1e-6 && index >= 0 && index < (double)table->count;
-    return is_level ? table->items[(size_t)index].value : NAN;
+    double steps = level / state_levels_step(levels, signal);
+    size_t place = state_levels_place(levels, signal, level);
+    bool is_level = fabs(steps - rint(steps)) < 1e-6 && place > 0 && place <= table->count;
+    return is_level ? table->items[place - 1].value : NAN;
+}
+
+void state_levels_compact(const StateLevels *levels, double *rows, size_t count)
+{
+    size_t signals = levels ? levels->config->names.count : 0;
+    for (size_t k = 0; k < signals; k++) {
+        for (size_t row = 0; row < count && state_levels_holds_states(levels, k); row++) {
+            double *level = &rows[row * signals + k];
+            if (!isnan(*level))
+                *level =
+                    (double)state_levels_place(levels, k, *level) * state_levels_step(levels, k);
+        }
+    }
 }
 
 void state_levels_renumber(const StateLevels *levels, size_t signal, double *values, size_t count,
                            size_t stride)
 {
-    uint16_t numbers[MAX_STATE_LEVELS + 1] = {0}, used = 0;
-    double step = state_levels_step(levels, signal);
-    for (double *level = values; level < values + count * stride; level += stride) {
-        double index = rint(*level / step);
-        if (!(index >= 1 && index <= MAX_STATE_LEVELS))
-            continue;
-        uint16_t *number = &numbers[(size_t)index];
-        *number = *number ? *number : ++used;
-        *level = *number * step;
+    const LevelTable *table = &levels->tables[signal];
+    bool occurs[MAX_STATE_LEVELS + 1] = {0};
+    unsigned numbers[MAX_STATE_LEVELS + 1] = {0};
+    for (const double *level = values; level < values + count * stride; level += stride)
+        occurs[state_levels_place(levels, signal, *level)] = true;
+    for (size_t place = 1; place <= table->count; place++) {
+        for (size_t other = 1; occurs[place] && other <= table->count; other++)
+            numbers[place] += occurs[other] && steps_to(table, other) <= steps_to(table, place);
     }
+    for (double *level = values; level < values + count * stride; level += stride)
+        *level =
+            numbers[state_levels_place(levels, signal, *level)] * state_levels_step(levels, signal);
 }
 
 static Excerpt name_of(double value)

@@ -2,7 +2,11 @@
  * number: its level. Levels lie many tolerances apart, and both sides share one table.
  *
  * A change of state passes through level 0, which no state has. A jump straight to the next level
- * would pass through the levels between, and so match their states. */
+ * would pass through the levels between, and so match their states.
+ *
+ * Even so, the end of a match can rest on a change as that passes a lower level. A verdict must not
+ * depend on which state arrived first, so the levels are spread out in the order of a checksum of
+ * their states. A compact level is simply the state's place in the table, which suits a plot. */
 #ifndef SKORO_STORAGE_STATE_LEVELS_H
 #define SKORO_STORAGE_STATE_LEVELS_H
 
@@ -50,13 +54,18 @@ double state_levels_value(const StateLevels *levels, size_t signal, double level
 /* The same as text for a message, with a state in quotes. Empty if nothing has this level. */
 Excerpt state_levels_name(const StateLevels *levels, size_t signal, double level);
 
-/* Gives new levels to `count` of the signal's values, which lie `stride` apart, in the order in
- * which they first occur. A distance between them then does not depend on which states came
- * earlier. */
+/* The place of a level's state in the table, from 1, or 0 for LEVEL_OF_CHANGE. */
+size_t state_levels_place(const StateLevels *levels, size_t signal, double level);
+
+/* Makes the levels in these rows compact. `levels` may be null. */
+void state_levels_compact(const StateLevels *levels, double *rows, size_t count);
+
+/* Moves the levels of `count` of the signal's values, which lie `stride` apart, together, and keeps
+ * their order. A distance between them then does not depend on any other states. */
 void state_levels_renumber(const StateLevels *levels, size_t signal, double *values, size_t count,
                            size_t stride);
 
-/* The signal's levels are this times 1, 2, 3 and so on. */
+/* The signal's levels are whole multiples of this. */
 double state_levels_step(const StateLevels *levels, size_t signal);
 
 #endif

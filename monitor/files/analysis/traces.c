@@ -140,6 +140,7 @@ static bool collect(Snapshot *snapshot, const Comparison *comparison, const Chec
                                                  side, .snapshot = snapshot},
                                     problem);
     }
+    snapshot_compact_levels(snapshot);
     return is_collected;
 }
 
