@@ -422,12 +422,14 @@ void joiner_lower_watermark(const Joiner *joiner, Watermark *watermark)
 /* Beyond the watermark, a value is held until just before its next sample was due. */
 static double last_known_time(const Joiner *joiner)
 {
-    static const double JUST_BEFORE = 0.99;
+    /* Calendar timestamps are rounded by nearly this much. */
+    static const double JUST_BEFORE = 1e-6, MAX_FRACTION = 0.01;
     double last = INFINITY;
     for (size_t k = 0; k < joiner->signals; k++) {
         const JoinerChannel *channel = &joiner->channels[k];
         if (!channel->traits.is_on_change)
-            last = fmin(last, channel->newest + JUST_BEFORE * channel->interval);
+            last = fmin(last, channel->newest + channel->interval -
+                                  fmin(JUST_BEFORE, MAX_FRACTION * channel->interval));
     }
     return fmax(last, nextafter(joiner->watermark.periodic, INFINITY));
 }
