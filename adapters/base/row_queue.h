@@ -27,6 +27,13 @@ static inline double *row_queue_at(const RowQueue *queue, size_t index)
     return queue->numbers + ((queue->head + index) & (queue->capacity - 1)) * queue->width;
 }
 
+/* Sets this column of every row. */
+static inline void row_queue_fill(const RowQueue *queue, size_t column, double value)
+{
+    for (size_t k = 0; k < queue->count; k++)
+        row_queue_at(queue, k)[column] = value;
+}
+
 static inline void row_queue_pop(RowQueue *queue)
 {
     queue->head++;

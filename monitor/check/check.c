@@ -66,7 +66,8 @@ static void create_inputs_and_watchdog(Check *check)
                                                 .state_levels = check->state_levels,
                                                 .scheduler = check->scheduler,
                                                 .tracker = check->tracker,
-                                                .health = check->health});
+                                                .health = check->health,
+                                                .sides = check->sides});
     check->watchdog =
         watchdog_create(&(WatchdogSetup){.config = setup->config,
                                          .inputs = {setup->inputs[0], setup->inputs[1]},

@@ -33,10 +33,10 @@ static void receive_exclusion(void *context, Span span)
     run_scheduler_exclude(input->setup.scheduler, input->setup.side, span);
 }
 
-static Problem explain_value(const SideInput *input, const BadValue *bad, const char *signal)
+static Problem explain_value(const SideInput *input, const BadValue *bad, const char *signal,
+                             double time)
 {
     Problem why;
-    double time = input->run->epoch + bad->time;
     if (bad->input && is_state(bad->value))
         problem_set(
             &why,
@@ -56,15 +56,12 @@ static void receive_bad_value(void *context, const BadValue *bad)
     const char *signal = bad->input                   ? bad->input
                          : bad->signal < names->count ? names->items[bad->signal]
                                                       : "`when`";
-    /* A finite number is refused only as the first after states, which were then no states
-     * at all. */
-    if (isfinite(bad->value) && !bad->input)
-        run_scheduler_distrust_rows(input->setup.scheduler);
     if (bad->follows_bad_value && deferred_losses_extend(&input->run->deferred, signal, bad->time))
         return;
     bool has_halted = is_unknown(bad->value) && unknown_kind(bad->value) == UNKNOWN_HALTED;
-    Problem why =
-        is_unknown(bad->value) ? unknown_reason(bad->value) : explain_value(input, bad, signal);
+    Problem why = is_unknown(bad->value)
+                      ? unknown_reason(bad->value)
+                      : explain_value(input, bad, signal, input->run->epoch + bad->time);
     Loss loss = {.side = input->setup.side,
                  .reason = has_halted ? REASON_STALE : REASON_BAD_DATA,
                  .from = bad->time,
@@ -75,14 +72,48 @@ static void receive_bad_value(void *context, const BadValue *bad)
     losses_report(input->setup.tracker, input->run, loss, "%s", why.text);
 }
 
+/* The side's texts become bad values in hindsight, in each of its runs that has no verdict yet. */
+static void erase_states(const SideInput *input, size_t signal)
+{
+    const SideInputSetup *setup = &input->setup;
+    BadValue last = resampler_erase_states(input->resampler, signal);
+    if (!is_state(last.value))
+        return;
+    const char *name = setup->config->names.items[signal];
+    for (Run *run = runs_front(run_scheduler_runs(setup->scheduler), setup->side); run;
+         run = runs_next(run)) {
+        Span span = {run->received.from,
+                     fmin(run == input->run ? last.time : NAN, run->received.until)};
+        if (!(span.until >= run->bounds.from && span.from <= run->bounds.until))
+            continue;
+        Loss loss = {setup->side,
+                     REASON_BAD_DATA,
+                     span_clip(run->bounds, span.from),
+                     span_clip(run->bounds, span.until),
+                     name,
+                     .is_alarming = true,
+                     .only_if_wanted = true};
+        losses_report(setup->tracker, run, loss, "%s",
+                      explain_value(input, &last, name, run->epoch + span.until).text);
+    }
+    run_scheduler_erase(setup->scheduler, setup->side, signal);
+}
+
+static void refute_states(void *context, size_t signal)
+{
+    const SideInput *input = context;
+    for (SkoroSide side = 0; side < 2; side++)
+        erase_states(input->setup.sides[side], signal);
+}
+
 SideInput *side_input_create(const SideInputSetup *setup)
 {
     SideInput *input = allocate(1, sizeof *input);
     *input = (SideInput){.setup = *setup, .clock_jump = {NAN, NAN}};
-    input->resampler = resampler_create(
-        &(ResamplerSetup){setup->config, setup->inputs, setup->state_levels, setup->stream,
-                          setup->side, setup->rules->buffers[setup->side], receive_row,
-                          receive_exclusion, receive_bad_value, receive_dropout, input});
+    input->resampler = resampler_create(&(ResamplerSetup){
+        setup->config, setup->inputs, setup->state_levels, setup->stream, setup->side,
+        setup->rules->buffers[setup->side], receive_row, receive_exclusion, receive_bad_value,
+        receive_dropout, refute_states, input});
     return input;
 }
 

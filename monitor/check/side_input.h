@@ -20,6 +20,7 @@ typedef struct {
     RunScheduler *scheduler;
     CoverageTracker *tracker;
     const HealthAlarms *health;
+    SideInput *const *sides; /* an array of both inputs, which share the state levels */
 } SideInputSetup;
 
 SideInput *side_input_create(const SideInputSetup *setup);

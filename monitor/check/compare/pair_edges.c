@@ -224,6 +224,14 @@ void pair_edges_end_polyline(PairEdges *edges, SkoroSide side, bool breaks)
     edges->edge_at = fmax(edges->edge_at, row_log_last_time(&edges->logs[side]));
 }
 
+void pair_edges_erase(PairEdges *edges, SkoroSide side, size_t signal)
+{
+    double until = row_log_last_time(&edges->logs[side]);
+    row_log_erase(&edges->logs[side], signal);
+    extra_matches_note_partial_row(edges->matches, until);
+    edges->edge_at = fmax(edges->edge_at, until);
+}
+
 Problem pair_edges_explain(const PairEdges *edges, const UnmatchedSample *sample)
 {
     const CompareSetup *setup = edges->setup;

@@ -31,6 +31,9 @@ void pair_edges_begin_polyline(PairEdges *edges, double time);
 /* Call this just before the matcher forgets the side. `breaks` is false if its rows go on. */
 void pair_edges_end_polyline(PairEdges *edges, SkoroSide side, bool breaks);
 
+/* As row_log_erase, for a side that has no polyline. */
+void pair_edges_erase(PairEdges *edges, SkoroSide side, size_t signal);
+
 /* Checks what has become known. Returns the known time at which it should be called again, which is
  * -INFINITY near an edge, so that an alarm comes on the sample that proves it. */
 double pair_edges_review(PairEdges *edges);

@@ -83,6 +83,12 @@ void pair_history_end_polyline(PairHistory *history, SkoroSide side, bool breaks
         row_log_break(&history->logs[side]);
 }
 
+void pair_history_erase(PairHistory *history, SkoroSide side, size_t signal)
+{
+    if (history)
+        row_log_erase(&history->logs[side], signal);
+}
+
 /* After a violation, the distance may need a far larger shift, so the span reaches back as far as
  * it can. */
 static double start_of_span(const PairHistory *history)

@@ -26,6 +26,9 @@ void pair_history_add(PairHistory *history, SkoroSide side, double time, const d
 /* Call this just before the matcher forgets the side. `breaks` is false if its rows go on. */
 void pair_history_end_polyline(PairHistory *history, SkoroSide side, bool breaks);
 
+/* As row_log_erase, for a side that has no polyline. */
+void pair_history_erase(PairHistory *history, SkoroSide side, size_t signal);
+
 /* Reports a span if one is due, and drops the rows that are too old. Call it at least twice in each
  * tenth of a horizon. Returns true if it has reported one. */
 bool pair_history_review(PairHistory *history);

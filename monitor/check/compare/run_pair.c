@@ -454,6 +454,15 @@ void run_pair_drain(RunPair *pair)
     pair->is_draining = false;
 }
 
+void run_pair_erase(RunPair *pair, SkoroSide side, size_t signal)
+{
+    if (!pair->progress.is_open)
+        return;
+    end_polyline(pair, side, POLYLINE_PARTIAL);
+    pair_edges_erase(pair->edges, side, signal);
+    pair_history_erase(pair->history, side, signal);
+}
+
 void run_pair_hold_reference(RunPair *pair, bool holds)
 {
     pair->progress.holds_reference = holds;

@@ -33,6 +33,10 @@ bool run_pair_advance(RunPair *pair);
 /* The same for streams that have paused: no row waits for the other side to go on. */
 void run_pair_drain(RunPair *pair);
 
+/* Removes the signal from the rows that the side has given so far. Their other signals are still
+ * compared. */
+void run_pair_erase(RunPair *pair, SkoroSide side, size_t signal);
+
 /* Sets `holds_reference`, which keeps the reference's rows in the shared backlog and out of the
  * matcher's own memory. */
 void run_pair_hold_reference(RunPair *pair, bool holds);

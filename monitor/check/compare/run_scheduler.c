@@ -226,18 +226,10 @@ void run_scheduler_add_interpolated_gap(RunScheduler *scheduler, SkoroSide side,
     runs_add_interpolated_gap(scheduler->runs, side, gap);
 }
 
-void run_scheduler_distrust_rows(RunScheduler *scheduler)
+void run_scheduler_erase(RunScheduler *scheduler, SkoroSide side, size_t signal)
 {
-    const PairProgress *progress = scheduler->progress;
-    for (SkoroSide side = 0; side < 2; side++) {
-        const Run *run = runs_newest(scheduler->runs, side);
-        if (!run || run->points == 0)
-            continue;
-        double compared =
-            progress->runs[side] == run ? pair_common_time(progress) - progress->shifts[side] : NAN;
-        runs_add_interpolated_gap(scheduler->runs, side,
-                                  (Span){fmax(run->received.from, compared), run->received.until});
-    }
+    runs_erase(scheduler->runs, side, signal);
+    run_pair_erase(scheduler->pair, side, signal);
 }
 
 void run_scheduler_set_clock_back(RunScheduler *scheduler, SkoroSide side, double from,

@@ -35,9 +35,8 @@ void run_scheduler_exclude(RunScheduler *scheduler, SkoroSide side, Span span);
 /* The side's next row will be joined to its last by a line across this gap. */
 void run_scheduler_add_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span gap);
 
-/* The rows of both sides that are not compared yet may hold anything, so they prove
- * no violation. */
-void run_scheduler_distrust_rows(RunScheduler *scheduler);
+/* Removes the signal from all the rows of the side's runs that have no verdict yet. */
+void run_scheduler_erase(RunScheduler *scheduler, SkoroSide side, size_t signal);
 
 /* The side's clock was set back to `until`, and all that it sent after `from` is void. */
 void run_scheduler_set_clock_back(RunScheduler *scheduler, SkoroSide side, double from,

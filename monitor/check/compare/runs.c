@@ -13,6 +13,10 @@ typedef struct RunEntry {
     bool is_passed_over; /* a later run has found a partner, so this one never will */
     size_t signals;
     Backlog rows;
+    /* Rigs may share the pages of a backlog, so a signal is erased only as a row is read. These
+     * are null until then. */
+    size_t *erased_rows; /* for each signal, how many of the first rows lack it */
+    double *first_row;
     RowQueue interpolated_gaps;
     struct RunEntry *next;
 } RunEntry;
@@ -170,6 +174,8 @@ void runs_remove(Runs *runs, SkoroSide side, Run *run)
     queue->count--;
     queue->held -= entry->rows.count;
     backlog_free(&entry->rows);
+    free(entry->erased_rows);
+    free(entry->first_row);
     row_queue_free(&entry->interpolated_gaps);
     run_coverage_destroy(run->coverage);
     exclusions_free(&run->exclusions);
@@ -248,14 +254,42 @@ bool runs_hold_row(Runs *runs, SkoroSide side, double time, const double *values
     return is_empty || !queue->is_dropping;
 }
 
+void runs_erase(Runs *runs, SkoroSide side, size_t signal)
+{
+    for (RunEntry *entry = runs->sides[side].front; entry; entry = entry->next) {
+        if (!entry->erased_rows) {
+            entry->erased_rows = allocate(runs->signals, sizeof *entry->erased_rows);
+            entry->first_row = allocate(HELD_VALUES + runs->signals, sizeof *entry->first_row);
+        }
+        entry->erased_rows[signal] = entry->rows.count;
+    }
+}
+
+static const double *without_erased(const RunEntry *entry, const double *row)
+{
+    double *copy = memcpy(entry->first_row, row, (HELD_VALUES + entry->signals) * sizeof *row);
+    for (size_t k = 0; k < entry->signals; k++) {
+        if (entry->erased_rows[k] > 0) {
+            copy[HELD_VALUES + k] = NAN;
+            copy[HELD_KIND] = held_row_kind(row) == ROW_WHOLE ? ROW_PARTIAL : row[HELD_KIND];
+        }
+    }
+    return copy;
+}
+
 const double *runs_first_row(const Run *run)
 {
-    return backlog_first(&entry_of(run)->rows);
+    const RunEntry *entry = entry_of(run);
+    const double *row = backlog_first(&entry->rows);
+    return row && entry->erased_rows ? without_erased(entry, row) : row;
 }
 
 void runs_pop_row(Runs *runs, SkoroSide side)
 {
-    backlog_pop(&runs->sides[side].front->rows);
+    RunEntry *entry = runs->sides[side].front;
+    for (size_t k = 0; entry->erased_rows && k < runs->signals; k++)
+        entry->erased_rows[k] -= entry->erased_rows[k] > 0;
+    backlog_pop(&entry->rows);
     runs->sides[side].held--;
 }
 

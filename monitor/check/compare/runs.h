@@ -109,6 +109,9 @@ void runs_pop_row(Runs *runs, SkoroSide side);
 /* Drops the rows of the side's newest run that come after `time`. */
 void runs_drop_after(Runs *runs, SkoroSide side, double time);
 
+/* Removes the signal from the rows that wait in all the side's runs. */
+void runs_erase(Runs *runs, SkoroSide side, size_t signal);
+
 /* How many rows wait, in all the side's runs. */
 size_t runs_held(const Runs *runs, SkoroSide side);
 

@@ -151,6 +151,15 @@ Joiner *derived_signal_joiner(const DerivedSignal *derived)
     return derived->joiner;
 }
 
+void derived_signal_erase(DerivedSignal *derived)
+{
+    if (derived->setup.derivation->step_count == 0)
+        joiner_erase(derived->joiner, 0);
+    if (derived->median)
+        median_break(derived->median);
+    row_queue_fill(&derived->ready, VALUE, NAN);
+}
+
 void derived_signal_drain(DerivedSignal *derived, bool ends)
 {
     joiner_drain(derived->joiner, NULL);

@@ -49,6 +49,9 @@ void derived_signal_lower_watermark(const DerivedSignal *derived, Watermark *wat
 /* The joiner whose signals are the derivation's inputs. */
 Joiner *derived_signal_joiner(const DerivedSignal *derived);
 
+/* The samples that have been admitted, and not taken yet, lose their values. */
+void derived_signal_erase(DerivedSignal *derived);
+
 /* Stops waiting for later samples, so that all the samples so far become ready. If the signal
  * `ends`, the next sample begins afresh. */
 void derived_signal_drain(DerivedSignal *derived, bool ends);

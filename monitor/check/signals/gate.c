@@ -211,6 +211,13 @@ void gate_take(Gate *gate, double time, const double *values, RowKind kind, doub
     memcpy(gate->previous, values, gate->signals * sizeof *values);
 }
 
+void gate_erase(Gate *gate, size_t signal)
+{
+    row_queue_fill(&gate->recent, VALUES + signal, NAN);
+    gate->previous[signal] = NAN;
+    gate->previous_kind = gate->previous_kind == ROW_WHOLE ? ROW_PARTIAL : gate->previous_kind;
+}
+
 bool gate_is_over(const Gate *gate)
 {
     return gate->is_over;

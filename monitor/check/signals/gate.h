@@ -39,6 +39,9 @@ void gate_take(Gate *gate, double time, const double *values, RowKind kind, doub
 /* Takes a row that can only be context, such as one from before the trigger. */
 void gate_take_context(Gate *gate, double time, const double *values);
 
+/* Removes the signal's values from the rows that the gate still has. */
+void gate_erase(Gate *gate, size_t signal);
+
 /* Whether the rows have passed `until`. */
 bool gate_is_over(const Gate *gate);
 

@@ -396,6 +396,14 @@ void joiner_note_gap(Joiner *joiner, size_t signal, double until)
     joiner->channels[signal].gap_until = fmax(joiner->channels[signal].gap_until, until);
 }
 
+void joiner_erase(Joiner *joiner, size_t signal)
+{
+    JoinerChannel *channel = &joiner->channels[signal];
+    stop_passing(joiner);
+    channel->value = channel->withheld_value = NAN;
+    row_queue_fill(&channel->waiting, CHANNEL_VALUE, NAN);
+}
+
 void joiner_stop_waiting(Joiner *joiner, size_t signal, double time)
 {
     JoinerChannel *channel = &joiner->channels[signal];

@@ -34,6 +34,9 @@ void joiner_cut(Joiner *joiner, size_t signal, double from, double until);
  * one, those that are sent on change have no value either. */
 void joiner_note_gap(Joiner *joiner, size_t signal, double until);
 
+/* The signal has no value in any row that is still to come from its samples so far. */
+void joiner_erase(Joiner *joiner, size_t signal);
+
 /* Stops waiting for a signal up to this time, so the rows until then lack it. */
 void joiner_stop_waiting(Joiner *joiner, size_t signal, double time);
 

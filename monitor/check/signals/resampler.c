@@ -9,6 +9,7 @@ typedef struct {
     DerivedSignal *derived; /* null if the signal is taken as it comes */
     size_t column;          /* of the stream, if `derived` is null */
     bool was_bad;           /* its last sample could not be compared */
+    double state, state_at; /* the last that was given a level, and its time in this run or NaN */
 } SignalSource;
 
 struct Resampler {
@@ -29,6 +30,21 @@ static bool is_condition(const Resampler *resampler, size_t signal)
     return signal == resampler->setup.config->names.count;
 }
 
+static double encode(SignalSource *source, size_t signal, double time, double value)
+{
+    const ResamplerSetup *setup = &source->resampler->setup;
+    bool held_states = state_levels_holds_states(setup->state_levels, signal);
+    double number = state_levels_encode(setup->state_levels, setup->side, signal, value);
+    if (is_state(value) && !isnan(number)) {
+        source->state = value;
+        source->state_at = time;
+    } else if (held_states && !state_levels_holds_states(setup->state_levels, signal) &&
+               setup->refute_states) {
+        setup->refute_states(setup->context, signal);
+    }
+    return number;
+}
+
 /* Returns the number that is compared for a value, or NaN after reporting it as bad. */
 static double admit(void *context, double time, double value, const DerivationInput *refused)
 {
@@ -37,10 +53,7 @@ static double admit(void *context, double time, double value, const DerivationIn
     size_t signal = (size_t)(source - resampler->sources);
     double number = NAN;
     if (!refused && (isfinite(value) || is_state(value)))
-        number = is_condition(resampler, signal)
-                     ? value != 0
-                     : state_levels_encode(resampler->setup.state_levels, resampler->setup.side,
-                                           signal, value);
+        number = is_condition(resampler, signal) ? value != 0 : encode(source, signal, time, value);
     if (isnan(number) && resampler->setup.refuse && span_clip(resampler->bounds, time) == time &&
         time > resampler->validity.lead_in_until)
         resampler->setup.refuse(
@@ -213,6 +226,8 @@ Span resampler_begin_run(Resampler *resampler, double epoch, double first, bool 
     resampler->bounds = (Span){bound_in_run(config->from, epoch, first, -INFINITY),
                                bound_in_run(config->until, epoch, first, INFINITY)};
     begin(resampler, follows_loss);
+    for (size_t k = 0; k < resampler->count; k++)
+        resampler->sources[k].state_at = NAN;
     return resampler->bounds;
 }
 
@@ -341,6 +356,17 @@ void resampler_flush(Resampler *resampler, SignalPresence *presence)
 {
     drain(resampler, presence, true);
     joiner_reset(resampler->joiner);
+}
+
+BadValue resampler_erase_states(Resampler *resampler, size_t signal)
+{
+    const SignalSource *source = &resampler->sources[signal];
+    if (source->derived)
+        derived_signal_erase(source->derived);
+    joiner_erase(resampler->joiner, signal);
+    if (resampler->gate)
+        gate_erase(resampler->gate, signal);
+    return (BadValue){signal, NULL, source->state_at, source->state, false};
 }
 
 void resampler_stop_waiting(Resampler *resampler, size_t signal, size_t input, double time)

@@ -105,6 +105,14 @@ void row_log_break(RowLog *log)
         row_log_add(log, row_log_last_time(log), NULL, ROW_BLANK);
 }
 
+void row_log_erase(RowLog *log, size_t signal)
+{
+    for (size_t row = 0; row < log->rows.count; row++) {
+        trace_row(&log->rows, row)[signal] = NAN;
+        log->kinds[row] = log->kinds[row] == ROW_WHOLE ? ROW_PARTIAL : log->kinds[row];
+    }
+}
+
 bool row_log_may_pull(const CheckConfig *config)
 {
     for (size_t k = 0; k < config->names.count; k++) {

@@ -56,6 +56,9 @@ void row_log_add(RowLog *log, double time, const double *values, RowKind kind);
 /* Makes sure that no line leads from the last row to the next. */
 void row_log_break(RowLog *log);
 
+/* Removes the signal's values from all the rows, so that none is whole. */
+void row_log_erase(RowLog *log, size_t signal);
+
 /* Adds the side's rows in `monitor` that cover the span, unless they were pulled before. */
 void row_log_pull(RowLog *log, const SkoroMonitor *monitor, SkoroSide side, Span span);
 

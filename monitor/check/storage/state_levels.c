@@ -143,11 +143,9 @@ double state_levels_encode(StateLevels *levels, SkoroSide side, size_t signal, d
     LevelTable *table = &levels->tables[signal];
     const SkoroSignal *limits = &levels->config->signals[signal];
     if (!is_state(value) && !levels->config->traits[signal].is_state) {
-        ValueKind before = table->kind;
+        levels->numeric_count += table->kind != KIND_NUMBERS;
         table->kind = KIND_NUMBERS;
-        levels->numeric_count += before != KIND_NUMBERS;
-        /* The first number after states becomes a blank, so that no line joins it to a level. */
-        return before == KIND_STATES ? NAN : value;
+        return value;
     }
     if (table->kind == KIND_NUMBERS || limits->relative > 0 || limits->wrap > 0)
         return NAN;

@@ -34,7 +34,8 @@ bool state_levels_has_only_numbers(const StateLevels *levels);
 bool state_levels_holds_states(const StateLevels *levels, size_t signal);
 
 /* Takes a state or a finite number, and returns the number to compare. Returns NaN if the value
- * cannot be compared with the signal's other values. */
+ * cannot be compared with the signal's other values. If the signal stops holding states, the
+ * caller must erase the levels that it has been given. */
 double state_levels_encode(StateLevels *levels, SkoroSide side, size_t signal, double value);
 
 /* Whether some signal has used up half of its levels. */
