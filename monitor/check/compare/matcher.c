@@ -2,7 +2,7 @@
 
 #include "adapters/base/memory.h"
 #include "monitor/check/alarms/secondary_faults.h"
-#include "monitor/check/storage/trace.h"
+#include "monitor/check/alarms/state_blame.h"
 
 enum { TOLERANCES_OF_AFTERMATH = 10 };
 
@@ -114,27 +114,11 @@ void matcher_flush_edge_incident(Matcher *matcher, double time)
         report_incident(matcher, tier);
 }
 
-/* libskoro blames a state in the middle of a change, but the state that it changed to says more. So
- * this returns the signal's last level at the blamed time. */
-static double state_level_at(const Matcher *matcher, const Tier *tier, SkoroSide side,
-                             SkoroBlame blame)
-{
-    Trace trace = {.signals = matcher->options.signal_count};
-    trace_of_history(&trace, tier->monitor, side, (Span){blame.time, blame.time});
-    double found = side == SKORO_REFERENCE ? blame.reference : blame.system;
-    for (size_t row = 0; row < trace.count && trace.times[row] <= blame.time; row++)
-        found = trace_row(&trace, row)[blame.signal];
-    trace_free(&trace);
-    return found;
-}
-
 static void report_blames(Matcher *matcher, Tier *tier, Blames *blames, double time)
 {
     for (SkoroBlame *blame = blames->items; blame < blames->items + blames->count; blame++) {
-        if (state_levels_holds_states(matcher->setup.state_levels, blame->signal)) {
-            blame->reference = state_level_at(matcher, tier, SKORO_REFERENCE, *blame);
-            blame->system = state_level_at(matcher, tier, SKORO_SYSTEM, *blame);
-        }
+        if (state_levels_holds_states(matcher->setup.state_levels, blame->signal))
+            state_blame_take_levels(matcher->setup.config, tier->monitor, blame);
     }
     if (!tier->state->is_raised)
         report_incident(matcher, tier);
@@ -187,6 +171,8 @@ static void handle_violation(Matcher *matcher, Tier *tier, double time)
     if (!distance_alarm_violate(tier->alarm, time) ||
         skoro_monitor_blame(tier->monitor, &blame) != SKORO_OK)
         return;
+    if (state_levels_holds_states(matcher->setup.state_levels, blame.signal))
+        blame.time = state_blame_time(matcher->setup.config, tier->monitor, blame);
     if (is_alarm)
         report_with_secondary(matcher, blame, time, VIOLATION_IN_MATCH);
     else

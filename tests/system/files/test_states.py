@@ -107,3 +107,12 @@ def test_live_numbers_in_quotes_and_skipped_nans(rig):
         )
     assert running.alarm()["system"] > 16.5
     assert running.raised() == ["distance"]
+
+
+@pytest.mark.parametrize("late", [0, 0.005])
+@pytest.mark.parametrize("wrong", ["Fault", "Off", "Purge", "Trip"])
+def test_the_wrong_state_is_named_and_not_a_change_that_follows_it(tmp_path, wrong, late):
+    rows = [(t, wrong if t == 0.29 else mode(t, late)) for t in millis(0, 1000)]
+    system = write_csv(tmp_path / "sut.csv", ["t", "mode"], rows)
+    done = skoro("check", modes(tmp_path, "ref.csv"), system, *TOLERANCES, status=1)
+    assert f'"{wrong}" where the reference has "Idle" (at t=0.29)' in " ".join(done.stdout.split())
