@@ -234,6 +234,36 @@ TEST(draining_emits_the_samples_after_the_last_of_a_slower_signal)
     joiner_destroy(joiner);
 }
 
+TEST(a_line_that_draining_has_broken_is_reported_if_its_signal_goes_on)
+{
+    Rows rows = {0};
+    Joiner *joiner = create(&rows, false);
+    add_both(joiner, 0, 0, 10);
+    add_both(joiner, 1, 0, 10);
+    add(joiner, A, 5, 7);
+    joiner_drain(joiner, NULL);
+    assert_int_equal(rows.dropout_count, 0);
+    add_both(joiner, 6, 8, 20);
+    assert_int_equal(rows.dropout_count, 1);
+    assert_true(rows.dropout.kind == DROPOUT_LATE && rows.dropout.signal == B);
+    assert_true(rows.dropout.span.from == 1 && rows.dropout.span.until == 6);
+    joiner_destroy(joiner);
+}
+
+TEST(draining_holds_a_last_value_until_the_next_was_due)
+{
+    Rows rows = {0};
+    Joiner *joiner = joiner_create(
+        &(JoinerSetup){SIGNALS, (JoinedSignal[]){{0}, {0}}, .holds = true, .limit = LIMIT,
+                       .dropout_limits = {.max_gap = NAN}, .emit = record_row, .context = &rows});
+    add_both(joiner, 0, 0, 10);
+    add_both(joiner, 1, 0, 10);
+    add(joiner, A, 1.999, 7);
+    joiner_drain(joiner, NULL);
+    assert_rows(&rows, (Row[]){{0, 0, 10}, {1, 0, 10}, {1.999, 7, 10}}, 3);
+    joiner_destroy(joiner);
+}
+
 TEST(a_discrete_signal_keeps_its_value_until_its_next_sample)
 {
     Rows rows = {0};
@@ -313,6 +343,8 @@ int main(void)
         cmocka_unit_test(only_a_signal_sent_on_change_keeps_its_value_for_the_next_run),
         cmocka_unit_test(rows_that_wait_for_a_missing_signal_go_without_it_when_the_wait_is_ended),
         cmocka_unit_test(draining_emits_the_samples_after_the_last_of_a_slower_signal),
+        cmocka_unit_test(a_line_that_draining_has_broken_is_reported_if_its_signal_goes_on),
+        cmocka_unit_test(draining_holds_a_last_value_until_the_next_was_due),
         cmocka_unit_test(a_discrete_signal_keeps_its_value_until_its_next_sample),
         cmocka_unit_test(no_line_carries_an_invalid_sample_into_valid_time),
         cmocka_unit_test(no_line_is_drawn_across_a_dropout),

@@ -329,6 +329,41 @@ TEST(a_wild_first_timestamp_does_not_become_the_epoch)
     fixture_close(&fixture);
 }
 
+TEST(of_two_lone_samples_that_could_begin_a_run_the_one_far_from_the_run_before_is_wild)
+{
+    Fixture fixture;
+    RunLabel labels[] = {run_label_of_integer(1), run_label_of_integer(2)};
+    fixture_open(&fixture, NULL);
+    fixture.label = &labels[0];
+    send_steps(&fixture, 0, 90);
+    fixture.label = &labels[1];
+    send_both(&fixture, 3600000);
+    send_both(&fixture, 10);
+    wait_for(&fixture, 3);
+    wait_for(&fixture, 3);
+    assert_counts(&fixture, 2, 11, 0, 1);
+    assert_near(fixture.run.epoch + fixture.times[10], 0.01, ROUNDING);
+    fixture_close(&fixture);
+}
+
+TEST(a_seq_that_has_restarted_with_each_run_shows_a_missing_start_by_continuing)
+{
+    Fixture fixture;
+    RunLabel labels[] = {run_label_of_integer(1), run_label_of_integer(2), run_label_of_integer(3)};
+    fixture_open(&fixture, NULL);
+    fixture.has_seq = true;
+    for (int run = 0; run < 2; run++) {
+        fixture.label = &labels[run];
+        fixture.seq = 0;
+        send_steps(&fixture, 0, 90);
+        assert_false(fixture.run.is_under_way);
+    }
+    fixture.label = &labels[2];
+    send_steps(&fixture, 100, 190);
+    assert_true(fixture.run_count == 3 && fixture.run.is_under_way);
+    fixture_close(&fixture);
+}
+
 TEST(a_jump_ahead_is_accepted_once_the_stream_has_stalled)
 {
     Fixture fixture;
@@ -556,6 +591,10 @@ int main(void)
         cmocka_unit_test(a_sample_with_the_same_seq_is_rejected_as_repeated),
         cmocka_unit_test(a_timestamp_far_ahead_of_both_its_neighbours_is_rejected_as_wild),
         cmocka_unit_test(a_wild_first_timestamp_does_not_become_the_epoch),
+        cmocka_unit_test(
+            of_two_lone_samples_that_could_begin_a_run_the_one_far_from_the_run_before_is_wild),
+        cmocka_unit_test(
+            a_seq_that_has_restarted_with_each_run_shows_a_missing_start_by_continuing),
         cmocka_unit_test(a_jump_ahead_is_accepted_once_the_stream_has_stalled),
         cmocka_unit_test(only_a_step_above_max_gap_is_a_gap),
         cmocka_unit_test(a_long_step_after_a_silence_is_a_gap),
