@@ -349,9 +349,9 @@ double pair_edges_review(PairEdges *edges)
                          extra_matches_advance(edges->matches, known));
     for (SkoroSide side = 0; side < 2; side++)
         row_log_drop_before(&edges->logs[side], needed);
-    bool is_near_edge = checked <= edges->edge_at + 2 * max_lag ||
+    bool is_near_edge = checked <= edges->edge_at + edge_check_reach(edges->check, known) ||
                         (!edges->is_young && !isnan(edges->unmatched_at));
-    return is_near_edge ? -INFINITY : known + review_interval(edges);
+    return is_near_edge ? nextafter(known, INFINITY) : known + review_interval(edges);
 }
 
 void pair_edges_set_clock_back(PairEdges *edges, double time)

@@ -259,15 +259,16 @@ static Span next_irregular_span(const RowLog *log, double time)
 
 /* A jump between two states passes the levels of others, and a match may end in the middle of one.
  * So for states, the samples that it leaves unproved reach twice as far. */
-static double reach_of(const EdgeLimits *limits)
+double edge_check_reach(const EdgeCheck *check, double time)
 {
+    const EdgeLimits *limits = &check->setup.limits;
     bool has_states = limits->state_levels && !state_levels_has_only_numbers(limits->state_levels);
-    return (has_states ? 2 : 1) * limits->max_lag;
+    return (has_states ? 2 : 1) * limits->max_lag + time_rounding_at(time);
 }
 
 void edge_check_advance(EdgeCheck *check, double known)
 {
-    double reach = reach_of(&check->setup.limits) + time_rounding_at(known),
+    double reach = edge_check_reach(check, known),
            until = isinf(known) ? known : known - reach - time_rounding_at(known);
     while (check->checked_until < until) {
         if (check->checked_until >= check->near_until) {

@@ -34,8 +34,12 @@ void edge_check_destroy(EdgeCheck *check);
 /* Starts afresh with the samples after this time. */
 void edge_check_restart(EdgeCheck *check, double after);
 
-/* Checks the samples that lie more than a time tolerance before `known`, or two if some signal
- * holds states. Each log must have all its rows up to that time, and the next if there is one. */
+/* How far from an edge at about this time the samples are checked: a time tolerance, or two if some
+ * signal holds states. */
+double edge_check_reach(const EdgeCheck *check, double time);
+
+/* Checks the samples that lie more than that reach before `known`. Each log must have all its rows
+ * up to that time, and the next if there is one. */
 void edge_check_advance(EdgeCheck *check, double known);
 
 /* The samples up to this time have been checked. */

@@ -33,6 +33,8 @@ static bool is_condition(const Resampler *resampler, size_t signal)
 static double encode(SignalSource *source, size_t signal, double time, double value)
 {
     const ResamplerSetup *setup = &source->resampler->setup;
+    if (isfinite(value) && state_levels_has_only_numbers(setup->state_levels))
+        return value;
     bool held_states = state_levels_holds_states(setup->state_levels, signal);
     double number = state_levels_encode(setup->state_levels, setup->side, signal, value);
     if (is_state(value) && !isnan(number)) {
