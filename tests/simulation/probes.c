@@ -44,13 +44,24 @@ static bool is_accepted(const Traffic *traffic, const Scenario *scenario, SkoroS
     return has_held && reached >= time;
 }
 
-/* A sample that is held may still be in force when a window closes. If the other side has the
- * condition, that looks the same as a side that is early with what it does in the excluded time. */
-static bool may_pass_for_early(const Scenario *scenario, const Packet *packet, size_t signal)
+static double time_of_next(const Traffic *traffic, const Packet *packet, size_t signal)
+{
+    const Packet *end = packets_of(traffic, packet->side, packet->topic, packet->run).end;
+    while (++packet < end && isnan(packet->values[signal]))
+        continue;
+    return packet < end ? packet->time : INFINITY;
+}
+
+/* A sample that is held for a time tolerance may still be in force when a window closes. If the
+ * other side has the condition, that looks the same as a side that is early with what it does in
+ * the excluded time. */
+static bool may_pass_for_early(const Traffic *traffic, const Scenario *scenario,
+                               const Packet *packet, size_t signal)
 {
     bool has_other_condition = scenario->intent.windows.applies[!packet->side] ||
                                (scenario->intent.has_condition && packet->side == SKORO_SYSTEM);
-    return has_other_condition && (scenario->holds || scenario_is_on_change(scenario, signal));
+    return has_other_condition && (scenario->holds || scenario_is_on_change(scenario, signal)) &&
+           time_of_next(traffic, packet, signal) >= packet->time + scenario->max_lag;
 }
 
 static bool is_eligible(const Traffic *traffic, const Scenario *scenario, const Packet *packet,
@@ -65,7 +76,7 @@ static bool is_eligible(const Traffic *traffic, const Scenario *scenario, const 
     if (isnan(packet->values[signal]) || is_smoothed || is_reference_state || time < 0 ||
         span_clip(scenario->bounds, time) != time)
         return false;
-    double until = time + (may_pass_for_early(scenario, packet, signal)
+    double until = time + (may_pass_for_early(traffic, scenario, packet, signal)
                                ? 1.3 * scenario->max_lag + scenario->longest_step
                                : 0);
     for (SkoroSide side = 0; side < 2; side++) {

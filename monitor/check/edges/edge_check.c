@@ -149,19 +149,24 @@ static void check_sample(const EdgeCheck *check, const CheckedRow *row, size_t s
     const EdgeLimits *limits = &check->setup.limits;
     const Neighbourhood *own = &check->neighbourhoods[row->side],
                         *other = &check->neighbourhoods[!row->side];
-    const NearbyValues *ours = &own->signals[signal], *theirs = &other->signals[signal];
+    const NearbyValues *theirs = &other->signals[signal];
     double value = row->values[signal], excess = excess_of(check, row, signal);
     if (excess <= 0)
         return;
     UnmatchedSample sample = describe(check, row, signal);
     bool is_known = !other->is_cut &&
                     theirs->known_from < row->time - limits->max_lag - time_rounding_at(row->time);
-    /* Only a window of the sample's own side says that it must be matched even at the edge. */
-    bool must_match =
-        is_known && row->kind != ROW_UNSURE && (own->has_context || !other->has_context);
+    /* Only a window of the sample's own side says that it must be matched even at the edge.
+     * Opposite excluded time, that window must be so short that the two might not overlap at all.
+     */
+    bool must_match = is_known && row->kind != ROW_UNSURE &&
+                      (own->has_context || !other->has_context) &&
+                      (!row->is_opposite_exclusion || is_short(other, signal));
     /* Otherwise the side may just be late or early with what it does in the excluded time. */
-    if (!must_match && sample.place != UNMATCHED_INSIDE)
-        excess = fmin(excess, value_range_excess(&ours->excluded, limits, signal, value));
+    if (!must_match && sample.place != UNMATCHED_INSIDE) {
+        ValueRange excluded = neighbourhood_excluded(own, limits, signal);
+        excess = fmin(excess, value_range_excess(&excluded, limits, signal, value));
+    }
     if (is_known && !other->has_context)
         sample.place = UNMATCHED_INSIDE;
     sample.excess = excess;

@@ -18,10 +18,13 @@ RowsAround rows_around(const RowLog *log, double time)
     size_t after = row_log_find(log, time - rounding), count = log->rows.count;
     if (after == count || times[after] > time + rounding)
         return (RowsAround){after - 1, after < count ? after : SIZE_MAX};
-    /* Of several rows at this time, the one that says most stands for all. */
+    /* Of several rows at this time, the one that says most stands for all. But held values last
+     * only until a window closes, so that moment is excluded. */
     size_t best = after;
-    for (size_t row = after + 1; row < count && times[row] <= time + rounding; row++)
-        best = log->kinds[row] < log->kinds[best] ? row : best;
+    for (size_t row = after + 1; row < count && times[row] <= time + rounding; row++) {
+        bool closes = log->config->hold && log->kinds[row] == ROW_CONTEXT;
+        best = closes || log->kinds[row] < log->kinds[best] ? row : best;
+    }
     return (RowsAround){best, best};
 }
 
@@ -31,11 +34,26 @@ bool rows_around_are_excluded(const RowLog *log, RowsAround rows)
            (rows.after != SIZE_MAX && log->kinds[rows.after] == ROW_CONTEXT);
 }
 
+ValueRange neighbourhood_excluded(const Neighbourhood *neighbourhood, const EdgeLimits *limits,
+                                  size_t signal)
+{
+    const NearbyValues *nearby = &neighbourhood->signals[signal];
+    return nearby->carried_at <= neighbourhood->span.until
+               ? value_range_union(nearby->excluded,
+                                   value_range_of(limits, signal, nearby->carried))
+               : nearby->excluded;
+}
+
 static void rebuild(Neighbourhood *neighbourhood, const RowLog *log, double time, double max_lag)
 {
     for (size_t k = 0; k < log->rows.signals; k++)
-        neighbourhood->signals[k] = (NearbyValues){EMPTY_RANGE,           EMPTY_RANGE, EMPTY_RANGE,
-                                                   {INFINITY, -INFINITY}, NAN,         -INFINITY};
+        neighbourhood->signals[k] = (NearbyValues){EMPTY_RANGE,
+                                                   EMPTY_RANGE,
+                                                   EMPTY_RANGE,
+                                                   .wanted = {INFINITY, -INFINITY},
+                                                   .carried = NAN,
+                                                   .carried_at = NAN,
+                                                   .known_from = -INFINITY};
     neighbourhood->span.from = time - max_lag;
     neighbourhood->has_context = false;
     neighbourhood->end = log->dropped + row_log_covering(log, (Span){time - max_lag, time}).first;
@@ -52,6 +70,7 @@ static void include(Neighbourhood *neighbourhood, const RowLog logs[2], SkoroSid
     bool is_excluded =
         log->kinds[row] == ROW_CONTEXT ||
         (limits->config->when[!side] && rows_around_are_excluded(other, rows_around(other, time)));
+    bool is_jump = limits->config->hold || (row > 0 && log->rows.times[row - 1] == time);
     neighbourhood->has_context |= !is_wanted;
     for (size_t k = 0; k < log->rows.signals; k++) {
         NearbyValues *nearby = &neighbourhood->signals[k];
@@ -61,13 +80,19 @@ static void include(Neighbourhood *neighbourhood, const RowLog logs[2], SkoroSid
         ValueRange own = value_range_of(limits, k, values[k]);
         ValueRange *range = may_be_invalid ? &nearby->doubtful : &nearby->valid;
         *range = value_range_union(*range, own);
-        /* A wanted sample that is held beyond its own window must not excuse itself. */
-        if (is_excluded && !may_be_invalid && (is_wanted || values[k] != nearby->last_wanted))
-            nearby->excluded = value_range_union(nearby->excluded, own);
-        if (is_wanted) {
+        if (is_wanted)
             nearby->wanted = (Span){fmin(nearby->wanted.from, time), time};
-            nearby->last_wanted = values[k];
+        if (values[k] == nearby->carried) {
+            nearby->carried_at = fmin(nearby->carried_at, is_wanted && is_excluded ? time : NAN);
+            continue;
         }
+        /* A value that ends in a jump may have been held, but one that ends in a line was sent. */
+        if (!is_jump && !isnan(nearby->carried_at))
+            nearby->excluded = neighbourhood_excluded(neighbourhood, limits, k);
+        if (is_excluded && !may_be_invalid)
+            nearby->excluded = value_range_union(nearby->excluded, own);
+        nearby->carried = is_wanted && !is_excluded ? values[k] : NAN;
+        nearby->carried_at = NAN;
     }
 }
 

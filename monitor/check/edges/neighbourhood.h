@@ -16,9 +16,10 @@ static const double NEIGHBOURHOOD_REACH = 1.25;
 typedef struct {
     ValueRange valid;
     ValueRange doubtful; /* where its own condition does not hold, so that they may be invalid */
-    ValueRange excluded; /* the valid values at times that are not compared */
+    ValueRange excluded; /* the valid values at times that are not compared, except `carried` */
     Span wanted;         /* from its first wanted value to its last; empty if it has none */
-    double last_wanted;  /* the value in the last wanted row, or NaN */
+    double carried;      /* the last value that was compared, for as long as it stays; or NaN */
+    double carried_at;   /* when that was first seen opposite excluded time; or NaN */
     double known_from;   /* every row from this time on has its value */
 } NearbyValues;
 
@@ -38,6 +39,11 @@ void neighbourhood_free(Neighbourhood *neighbourhood);
  * beyond. */
 void neighbourhood_move(Neighbourhood *neighbourhood, const RowLog logs[2], SkoroSide side,
                         const EdgeLimits *limits, double time);
+
+/* The signal's valid values at times that are not compared. A compared sample that is merely held
+ * into such a time must not excuse itself, so its value counts only if it lasts. */
+ValueRange neighbourhood_excluded(const Neighbourhood *neighbourhood, const EdgeLimits *limits,
+                                  size_t signal);
 
 /* The rows of a log on either side of a time, or twice the same if one lies at that time. An index
  * is SIZE_MAX where the log has no such row. */

@@ -85,6 +85,41 @@ def test_a_gross_error_just_outside_what_is_wanted_conforms(tmp_path, edge, ms, 
     assert EDGES[edge][0](0).with_sample(stream, ms, flow=GROSS).verdict(tmp_path) == "conforms"
 
 
+HELD = {
+    "state": ({"signals": {"flow": {"state": True}}}, "FILL", "TRIP"),
+    "on change": ({"signals": {"flow": {"tolerance": 0.5, "on_change": True}}}, 7, GROSS),
+    "hold": ({"interpolation": "hold"}, 7, GROSS),
+}
+
+
+def held_in_window(kind, when, wrong_times):
+    """The reference's window has its last sample at 1000 ms, and the system's is 10 ms late."""
+    check, right, wrong = HELD[kind]
+    system = samples(
+        flow=lambda ms: wrong if ms in wrong_times else right, open=lambda ms: opened(ms - 10)
+    )
+    return Scene(samples(flow=right, open=opened), system, {**check, "when": when})
+
+
+@pytest.mark.parametrize("first", [1000, 990])
+@pytest.mark.parametrize("when", ["open", BOTH], ids=["reference", "both"])
+@pytest.mark.parametrize("kind", HELD)
+def test_an_error_is_not_excused_by_being_held_until_its_window_closes(tmp_path, kind, when, first):
+    assert held_in_window(kind, when, range(first, 1001)).verdict(tmp_path) != "conforms"
+
+
+@pytest.mark.parametrize("last", [1002, 1500])
+@pytest.mark.parametrize("when", ["open", BOTH], ids=["reference", "both"])
+@pytest.mark.parametrize("kind", HELD)
+def test_a_held_signal_is_free_from_the_sample_that_closes_its_window(tmp_path, kind, when, last):
+    assert held_in_window(kind, when, range(1002, last + 1)).verdict(tmp_path) == "conforms"
+
+
+@pytest.mark.parametrize("kind", HELD)
+def test_a_held_signal_may_be_early_with_what_it_does_in_excluded_time(tmp_path, kind):
+    assert held_in_window(kind, "open", range(990, 1501)).verdict(tmp_path) == "conforms"
+
+
 @pytest.mark.parametrize("ms", [250, 1250])
 def test_the_first_and_last_sample_of_a_slow_signal_can_fail(tmp_path, ms):
     scene = pump(20, heat=slow).with_sample("system", ms, heat=GROSS)
