@@ -14,8 +14,8 @@ InputQueue *input_queue_create(const RunStart *run, const Gap *jump, size_t inpu
     if (jump)
         queue->jump = (Gap){jump->cause, jump->from, jump->until, jump->missing, false, NULL};
     for (size_t k = 0; k < input_count; k++)
-        queue->inputs[k] =
-            (InputSamples){{.width = INPUT_SAMPLE_WIDTH, .limit = SIZE_MAX}, -INFINITY};
+        queue->inputs[k] = (InputSamples){
+            {.width = INPUT_SAMPLE_WIDTH, .limit = SIZE_MAX}, -INFINITY, RHYTHM_UNKNOWN, NAN};
     return queue;
 }
 

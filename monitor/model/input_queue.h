@@ -5,6 +5,7 @@
 #define SKORO_MODEL_INPUT_QUEUE_H
 
 #include "adapters/base/row_queue.h"
+#include "monitor/check/signals/rhythm.h"
 #include "monitor/timeline/point.h"
 
 enum { INPUT_SAMPLE_TIME, INPUT_SAMPLE_VALUE, INPUT_SAMPLE_WIDTH };
@@ -12,6 +13,8 @@ enum { INPUT_SAMPLE_TIME, INPUT_SAMPLE_VALUE, INPUT_SAMPLE_WIDTH };
 typedef struct {
     RowQueue samples;   /* each value is a number, or an unknown */
     double known_until; /* the input has no missing sample up to this time */
+    Rhythm rhythm;
+    double overdue_at; /* from then on, steps wait to learn whether it has dropped out; or NaN */
 } InputSamples;
 
 typedef struct InputQueue {

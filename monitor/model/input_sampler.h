@@ -8,13 +8,16 @@
 
 typedef struct InputSampler InputSampler;
 
-InputSampler *input_sampler_create(const ModelInputs *model_inputs);
+InputSampler *input_sampler_create(const ModelInputs *model_inputs, DropoutLimits limits);
 void input_sampler_destroy(InputSampler *sampler);
 
 /* One entry for each input. The array lasts as long as the sampler, which keeps it up to date. */
 const InputWait *input_sampler_waits(const InputSampler *sampler);
 
 void input_sampler_add(InputSampler *sampler, InputQueue *queue, const Point *point);
+
+/* No sample is expected soon, so an overdue input is judged by the time that it has been away. */
+void input_sampler_pause(InputSampler *sampler, InputQueue *queue);
 
 /* The input's signal is overdue, so the input is unknown from its last sample on. */
 void input_sampler_mark_missing(InputSampler *sampler, InputQueue *queue, size_t index);

@@ -16,7 +16,9 @@ ModelPlan *model_plan_open(const Config *config, Problem *problem)
 {
     const ModelConfig *own = &config->streams[SKORO_REFERENCE].model;
     ModelPlan *plan = allocate(1, sizeof *plan);
-    *plan = (ModelPlan){own, .model = model_open(own->path, own->parameters, problem)};
+    *plan = (ModelPlan){own, .model = model_open(own->path, own->parameters, problem),
+                        .checks = &config->checks,
+                        .dropout_limits = {INFINITY, config->streams[SKORO_SYSTEM].max_gap}};
     if (!plan->model || !model_inputs_list(&plan->model_inputs, plan->model, config, problem)) {
         model_plan_close(plan);
         return NULL;
@@ -103,6 +105,9 @@ bool model_plan_start(ModelPlan *plan, const ChannelPick *picks, size_t count, i
     lay_out_inputs(plan);
     lay_out_outputs(plan, picks, count);
     choose_stepping(plan);
+    for (size_t k = 0; k < plan->checks->count; k++)
+        plan->dropout_limits.max_lag =
+            fmin(plan->dropout_limits.max_lag, check_config_max_lag(&plan->checks->items[k]));
     plan->host = host_start(&plan->task, problem);
     return plan->host && instance_try_loading(plan->host, plan->config->timeout, problem);
 }

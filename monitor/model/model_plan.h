@@ -8,6 +8,7 @@
 #include "adapters/model/instance.h"
 #include "adapters/recording/format.h"
 #include "monitor/binding/model_inputs.h"
+#include "monitor/check/signals/rhythm.h"
 
 typedef struct {
     size_t job_index;            /* its index among a job's outputs */
@@ -25,6 +26,8 @@ typedef struct {
     bool reads_between_steps;
     ModelOutput *outputs;
     size_t output_count;
+    const CheckList *checks;      /* they may be chosen at any time before the plan is started */
+    DropoutLimits dropout_limits; /* of the inputs */
     ModelTask task;
     double *starts; /* the start value of each of a job's inputs */
     ModelHost *host;

@@ -36,7 +36,7 @@ ModelRunner *model_runner_create(const ModelRunnerSetup *setup)
     ModelRunner *runner = allocate(1, sizeof *runner);
     *runner = (ModelRunner){
         *setup,
-        input_sampler_create(&setup->plan->model_inputs),
+        input_sampler_create(&setup->plan->model_inputs, setup->plan->dropout_limits),
         .pending = {.width = sizeof(PendingRow) / sizeof(double), .limit = SIZE_MAX},
         .outputs = duplicate(setup->plan->outputs, setup->plan->output_count, sizeof(ModelOutput)),
         .row = allocate(setup->plan->output_count, sizeof(double)),
@@ -90,6 +90,7 @@ void model_runner_finish(ModelRunner *runner)
     if (!runner->newest)
         return;
     model_runner_give_up_inputs(runner);
+    input_sampler_pause(runner->sampler, runner->newest);
     input_queue_close(runner->newest);
 }
 
@@ -133,6 +134,7 @@ void model_runner_pause(ModelRunner *runner)
     if (runner->newest && !input_queue_is_closed(runner->newest)) {
         double after = nextafter(runner->newest->latest, INFINITY);
         runner->newest->watermark = (Watermark){after, after};
+        input_sampler_pause(runner->sampler, runner->newest);
     }
 }
 

@@ -165,8 +165,9 @@ size_t step_scheduler_awaited_input(const StepScheduler *scheduler, const InputQ
     double time = at.time < queue->latest ? at.time : queue->latest;
     for (size_t k = 0; k < queue->input_count; k++) {
         InputWait wait = scheduler->waits[k];
-        double watermark =
-            wait == WAIT_FOR_CHANGE ? queue->watermark.on_change : queue->watermark.periodic;
+        double watermark = wait == WAIT_FOR_CHANGE ? queue->watermark.on_change
+                                                   : fmin(queue->watermark.periodic,
+                                                          queue->inputs[k].overdue_at - at.epsilon);
         if (queue->inputs[k].known_until < time - at.epsilon && wait != WAIT_FOR_NOTHING &&
             (wait == WAIT_FOR_FIRST || watermark <= time))
             return k;

@@ -12,7 +12,7 @@
 /* What a step waits for when an input has no sample at or after the time for which the job needs
  * it. */
 typedef enum {
-    WAIT_FOR_SAMPLE,  /* its next sample, or the periodic watermark */
+    WAIT_FOR_SAMPLE,  /* its next sample, or the periodic watermark unless it is overdue */
     WAIT_FOR_CHANGE,  /* its next sample, or the watermark of changes */
     WAIT_FOR_FIRST,   /* its first sample, whatever the watermarks are */
     WAIT_FOR_NOTHING, /* the input is optional, and has never arrived */

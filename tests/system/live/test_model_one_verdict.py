@@ -128,3 +128,22 @@ def test_random_models_and_runs_get_one_verdict(tmp_path, seed):
     signals = {"area": 0.2, "echo": 0.1, "twice": 0.5, "mode": {"state": True}}
     signals = dict(draw.sample(sorted(signals.items()), draw.randint(1, 4)))
     one_verdict(tmp_path, samples, signals, reference, system, time_tolerance="60ms")
+
+
+@pytest.mark.parametrize(
+    "away, after, system, verdict",
+    [
+        (range(100, 160), 50, {}, "incomplete"),
+        (range(100, 160), 2, {}, "incomplete"),
+        (range(100, 200), 50, {}, "incomplete"),
+        (range(100, 105), 2, {}, "conforms"),
+        (range(100, 160), 2, {"max_gap": "1s"}, "conforms"),
+        (range(100, 160), 2, {"on_change": ["u"]}, "conforms"),
+    ],
+)
+def test_an_input_that_drops_out_proves_nothing(tmp_path, away, after, system, verdict):
+    build_fmu(tmp_path / "plant.fmu")
+    samples = [{"t": k / 100, "echo": 2 if k < 120 else after} for k in range(200)]
+    for k in set(range(200)) - set(away):
+        samples[k]["u"] = samples[k]["echo"]
+    assert one_verdict(tmp_path, samples, {"echo": 0.1}, system=system) == [verdict]
