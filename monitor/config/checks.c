@@ -27,7 +27,7 @@ static bool read_tolerance(const ConfigReader *reader, const YamlNode *node, con
         return reader_expect(reader, node, "a tolerance such as 0.5");
     if (*number == 0)
         return reader_expect(reader, node, "above 0 (for a mode or a gear, 0.5 means \"equal\")");
-    if (*number < ABOVE_ZERO || *number > 1 / ABOVE_ZERO)
+    if (*number < ABOVE_ZERO || *number > 1e300)
         return reader_expect(reader, node, "above 0, from 1e-300 to 1e300");
     return !is_percent || reader->use == CONFIG_FILES ||
            reader_expect(
