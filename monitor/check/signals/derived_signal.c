@@ -52,7 +52,7 @@ static void take_inputs(void *context, double time, const double *inputs, RowKin
             setup->admit(setup->context, time, derivation_value(setup->derivation, inputs), NULL);
     if (setup->is_condition)
         validity_add(setup->validity, time, value);
-    if (derived->median)
+    if (derived->median && !state_levels_holds_states(setup->state_levels, setup->signal))
         smooth(derived, time, value);
     else
         keep_ready(derived, time, value);
@@ -155,8 +155,6 @@ void derived_signal_erase(DerivedSignal *derived)
 {
     if (derived->setup.derivation->step_count == 0)
         joiner_erase(derived->joiner, 0);
-    if (derived->median)
-        median_break(derived->median);
     row_queue_fill(&derived->ready, VALUE, NAN);
 }
 

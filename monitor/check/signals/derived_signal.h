@@ -28,6 +28,9 @@ typedef struct {
     /* The dropout's `signal` is one of the derivation's inputs. */
     void (*report_dropout)(void *context, const Dropout *dropout);
     void *context;
+    /* The signal is not smoothed if these say that it holds states. They may be null. */
+    const StateLevels *state_levels;
+    size_t signal;
 } DerivedSignalSetup;
 
 DerivedSignal *derived_signal_create(const DerivedSignalSetup *setup);

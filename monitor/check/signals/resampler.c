@@ -153,6 +153,8 @@ static DerivedSignal *create_derived(Resampler *resampler, size_t signal)
     if (!setup.is_condition) {
         setup.smooth = config->traits[signal].smooth;
         setup.wrap = config->signals[signal].wrap;
+        setup.state_levels = resampler->setup.state_levels;
+        setup.signal = signal;
     }
     return derivation->step_count > 0 || setup.smooth > 0 || setup.is_condition
                ? derived_signal_create(&setup)

@@ -263,6 +263,11 @@ void state_levels_explain(const StateLevels *levels, size_t signal, double value
         problem_set(
             why, "is %s at t=%.14g, and a signal is limited to %d states at a time; leave it out",
             name_of(value).text, time, MAX_STATE_LEVELS);
+    else if (levels->tables[signal].kind != KIND_NUMBERS)
+        problem_set(why,
+                    "is %s at t=%.14g, and `relative` and `wrap` apply only to numbers; if its "
+                    "values are states, replace those with `state: true`",
+                    name_of(value).text, time);
     else
         problem_set(why,
                     "is %s at t=%.14g, and states cannot be compared as numbers; if all its values "

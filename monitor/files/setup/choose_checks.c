@@ -229,6 +229,11 @@ static void mark_states(const FilePair *files, CheckConfig *check)
         if (!check->traits[k].is_state &&
             !(channel_match_is_readable(files, match) && channel_match_has_states(files, match)))
             continue;
+        if (check->traits[k].smooth > 0 || check->signals[k].relative > 0 ||
+            check->signals[k].wrap > 0)
+            log_line("warning: \"%s\" holds states, so `smooth`, `relative` and `wrap` do not "
+                     "apply to it",
+                     check->names.items[k]);
         check->traits[k] = (SignalTraits){.on_change = true, .is_state = true};
         check->signals[k] = (SkoroSignal){.tolerance = 1};
         check->tolerance_fractions[k] = 0;

@@ -4,6 +4,7 @@ import math
 import pytest
 
 from scenes import STREAMS, Scene, of_type, raised, samples
+from tools import skoro
 
 TWO = {"signals": {"flow": 0.5, "heat": 2}}
 
@@ -63,3 +64,11 @@ def test_an_earlier_window_adds_nothing_to_the_distance_of_a_long_run(tmp_path):
 
     scene = Scene(side(0), side(20), {"when": {"system": "open"}, "horizon": "2s"})
     assert scene.verdict(tmp_path) == "conforms"
+
+
+def test_states_are_not_smoothed(tmp_path):
+    reference = samples(mode="FILL")
+    scene = Scene(reference, reference, {"signals": {"mode": {"tolerance": 1, "smooth": "50ms"}}})
+    assert scene.verdict(tmp_path) == "conforms"
+    assert scene.with_sample("system", 700, mode="TRIP").verdict(tmp_path) == "violates"
+    assert "`smooth`" in skoro("check", *scene.write(tmp_path), status=0).stderr
