@@ -38,7 +38,10 @@ ValueRange neighbourhood_excluded(const Neighbourhood *neighbourhood, const Edge
                                   size_t signal)
 {
     const NearbyValues *nearby = &neighbourhood->signals[signal];
-    return nearby->carried_at <= neighbourhood->span.until
+    /* The row beyond the span may be the first of a jump, which only ends a held value. */
+    bool is_held = limits->config->traits[signal].on_change ||
+                   state_levels_holds_states(limits->state_levels, signal);
+    return nearby->carried_at <= (is_held ? neighbourhood->span.until : INFINITY)
                ? value_range_union(nearby->excluded,
                                    value_range_of(limits, signal, nearby->carried))
                : nearby->excluded;

@@ -108,6 +108,12 @@ def test_an_error_is_not_excused_by_being_held_until_its_window_closes(tmp_path,
     assert held_in_window(kind, when, range(first, 1001)).verdict(tmp_path) != "conforms"
 
 
+@pytest.mark.parametrize("kind", HELD)
+def test_a_held_error_is_found_under_a_time_tolerance_shorter_than_a_step(tmp_path, kind):
+    scene = held_in_window(kind, "open", [1000]).with_check(time_tolerance="1ms")
+    assert scene.verdict(tmp_path) != "conforms"
+
+
 @pytest.mark.parametrize("last", [1002, 1500])
 @pytest.mark.parametrize("when", ["open", BOTH], ids=["reference", "both"])
 @pytest.mark.parametrize("kind", HELD)
