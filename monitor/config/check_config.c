@@ -124,6 +124,14 @@ bool check_config_declares_on_change(const CheckConfig *check, const char *signa
                             : json_object_get(check->declared_on_change, signal) != NULL;
 }
 
+double checks_smallest_max_lag(const CheckList *checks)
+{
+    double smallest = INFINITY;
+    for (size_t k = 0; k < checks->count; k++)
+        smallest = fmin(smallest, check_config_max_lag(&checks->items[k]));
+    return smallest;
+}
+
 bool checks_declare_on_change(const CheckList *checks, const char *signal)
 {
     for (size_t k = 0; k < checks->count; k++) {

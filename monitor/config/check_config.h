@@ -96,6 +96,9 @@ bool check_config_declares_on_change(const CheckConfig *check, const char *signa
 /* Whether any check says that the signal is sent on change. */
 bool checks_declare_on_change(const CheckList *checks, const char *signal);
 
+/* The smallest check_config_max_lag of any check, or infinity if there is no check. */
+double checks_smallest_max_lag(const CheckList *checks);
+
 /* Sets how far the system may be early and late, and `time_tolerance` to match. */
 void check_config_set_lags(CheckConfig *check, double early, double late);
 

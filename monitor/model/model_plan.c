@@ -105,9 +105,7 @@ bool model_plan_start(ModelPlan *plan, const ChannelPick *picks, size_t count, i
     lay_out_inputs(plan);
     lay_out_outputs(plan, picks, count);
     choose_stepping(plan);
-    for (size_t k = 0; k < plan->checks->count; k++)
-        plan->dropout_limits.max_lag =
-            fmin(plan->dropout_limits.max_lag, check_config_max_lag(&plan->checks->items[k]));
+    plan->dropout_limits.max_lag = checks_smallest_max_lag(plan->checks);
     plan->host = host_start(&plan->task, problem);
     return plan->host && instance_try_loading(plan->host, plan->config->timeout, problem);
 }

@@ -14,12 +14,10 @@ static bool add_column(void *context, const NameQuery *query, NameAnswer *answer
 void stream_binding_init(StreamBinding *binding, const Config *config, SkoroSide side,
                          ModelInputs *model_inputs)
 {
-    *binding = (StreamBinding){&config->streams[side], side, .smallest_max_lag = INFINITY};
-    for (size_t k = 0; k < config->checks.count; k++) {
-        const CheckConfig *check = &config->checks.items[k];
-        binding->smallest_max_lag = fmin(binding->smallest_max_lag, check_config_max_lag(check));
-        binding->longest_horizon = fmax(binding->longest_horizon, check->horizon);
-    }
+    *binding = (StreamBinding){&config->streams[side], side,
+                               .smallest_max_lag = checks_smallest_max_lag(&config->checks)};
+    for (size_t k = 0; k < config->checks.count; k++)
+        binding->longest_horizon = fmax(binding->longest_horizon, config->checks.items[k].horizon);
     binding->lead_in = checks_lead_in(&config->checks);
     /* This cannot fail, since every name resolves. */
     binding_init(&binding->columns, config, side, model_inputs,
