@@ -271,7 +271,7 @@ static const double *without_erased(const RunEntry *entry, const double *row)
     for (size_t k = 0; k < entry->signals; k++) {
         if (entry->erased_rows[k] > 0) {
             copy[HELD_VALUES + k] = NAN;
-            copy[HELD_KIND] = held_row_kind(row) == ROW_WHOLE ? ROW_PARTIAL : row[HELD_KIND];
+            copy[HELD_KIND] = row_kind_after_erasing(held_row_kind(row));
         }
     }
     return copy;

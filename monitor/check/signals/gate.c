@@ -215,7 +215,7 @@ void gate_erase(Gate *gate, size_t signal)
 {
     row_queue_fill(&gate->recent, VALUES + signal, NAN);
     gate->previous[signal] = NAN;
-    gate->previous_kind = gate->previous_kind == ROW_WHOLE ? ROW_PARTIAL : gate->previous_kind;
+    gate->previous_kind = row_kind_after_erasing(gate->previous_kind);
 }
 
 bool gate_is_over(const Gate *gate)

@@ -109,7 +109,7 @@ void row_log_erase(RowLog *log, size_t signal)
 {
     for (size_t row = 0; row < log->rows.count; row++) {
         trace_row(&log->rows, row)[signal] = NAN;
-        log->kinds[row] = log->kinds[row] == ROW_WHOLE ? ROW_PARTIAL : log->kinds[row];
+        log->kinds[row] = (uint8_t)row_kind_after_erasing(log->kinds[row]);
     }
 }
 

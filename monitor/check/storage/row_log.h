@@ -28,6 +28,12 @@ static inline bool row_kind_is_wanted(RowKind kind)
     return kind <= ROW_BLANK;
 }
 
+/* The kind of a row after one of its signals has lost its value. */
+static inline RowKind row_kind_after_erasing(RowKind kind)
+{
+    return kind == ROW_WHOLE ? ROW_PARTIAL : kind;
+}
+
 /* Angles are held unwrapped. A context row with no values stands for all the excluded time that is
  * far from any wanted row. */
 typedef struct {
