@@ -16,10 +16,9 @@ static bool has_level(const Trace *trace, size_t signal, Span span, double level
 static double first_lone_state(const Trace *own, const Trace *other, size_t signal, double from,
                                double max_lag)
 {
-    SkoroTrace recent = trace_between(trace_view(own), own->signals, from, INFINITY);
     double found = LEVEL_OF_CHANGE;
-    for (size_t row = 0; row < recent.count; row++) {
-        double level = recent.values[row * own->signals + signal], time = recent.times[row];
+    for (size_t row = 0; row < own->count; row++) {
+        double level = trace_row(own, row)[signal], time = own->times[row];
         if (time < from || level == LEVEL_OF_CHANGE || level == found)
             continue;
         if (!has_level(other, signal, span_widened((Span){time, time}, max_lag), level))
