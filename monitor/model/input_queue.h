@@ -14,7 +14,7 @@ typedef struct {
     RowQueue samples;   /* each value is a number, or an unknown */
     double known_until; /* the input has no missing sample up to this time */
     Rhythm rhythm;
-    double overdue_at; /* from then on, steps wait to learn whether it has dropped out; or NaN */
+    double overdue_at; /* steps from this time on wait for the input's next sample; or NaN */
 } InputSamples;
 
 typedef struct InputQueue {

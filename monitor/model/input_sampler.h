@@ -16,7 +16,8 @@ const InputWait *input_sampler_waits(const InputSampler *sampler);
 
 void input_sampler_add(InputSampler *sampler, InputQueue *queue, const Point *point);
 
-/* No sample is expected soon, so an overdue input is judged by the time that it has been away. */
+/* The stream has paused or ended, so steps stop waiting for overdue inputs. An input that has
+ * been absent for long enough to be a dropout becomes unknown. */
 void input_sampler_pause(InputSampler *sampler, InputQueue *queue);
 
 /* The input's signal is overdue, so the input is unknown from its last sample on. */

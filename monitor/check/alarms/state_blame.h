@@ -1,6 +1,6 @@
 /* libskoro blames the time at which two sides differ most, which means nothing for the levels of
- * states. It is often the middle of a change that both sides make. These name the states at fault.
- */
+ * states. That time is often the middle of a change that both sides make. These functions correct
+ * the blame, so that an alarm names the wrong state. */
 #ifndef SKORO_ALARMS_STATE_BLAME_H
 #define SKORO_ALARMS_STATE_BLAME_H
 

@@ -34,8 +34,8 @@ void pair_edges_end_polyline(PairEdges *edges, SkoroSide side, bool breaks);
 /* As row_log_erase, for a side that has no polyline. */
 void pair_edges_erase(PairEdges *edges, SkoroSide side, size_t signal);
 
-/* Checks what has become known. Returns the known time at which it should be called again, which is
- * the very next near an edge, so that an alarm comes on the sample that proves it. */
+/* Checks what has become known. Returns the known time at which it should be called again. Near an
+ * edge, that is any later time, so that an alarm comes on the sample that proves it. */
 double pair_edges_review(PairEdges *edges);
 
 /* A side's rows go on from this earlier time. */

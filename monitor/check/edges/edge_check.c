@@ -157,8 +157,8 @@ static void check_sample(const EdgeCheck *check, const CheckedRow *row, size_t s
     bool is_known = !other->is_cut &&
                     theirs->known_from < row->time - limits->max_lag - time_rounding_at(row->time);
     /* Only a window of the sample's own side says that it must be matched even at the edge.
-     * Opposite excluded time, that window must be so short that the two might not overlap at all.
-     */
+     * A sample that the other side excludes must be matched only if the windows are so short that
+     * they might not overlap at all. */
     bool must_match = is_known && row->kind != ROW_UNSURE &&
                       (own->has_context || !other->has_context) &&
                       (!row->is_opposite_exclusion || is_short(other, signal));

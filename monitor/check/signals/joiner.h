@@ -34,7 +34,7 @@ void joiner_cut(Joiner *joiner, size_t signal, double from, double until);
  * one, those that are sent on change have no value either. */
 void joiner_note_gap(Joiner *joiner, size_t signal, double until);
 
-/* The signal has no value in any row that is still to come from its samples so far. */
+/* Removes the values of the signal's samples so far, so that no later row uses them. */
 void joiner_erase(Joiner *joiner, size_t signal);
 
 /* Stops waiting for a signal up to this time, so the rows until then lack it. */

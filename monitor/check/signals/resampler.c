@@ -9,7 +9,7 @@ typedef struct {
     DerivedSignal *derived; /* null if the signal is taken as it comes */
     size_t column;          /* of the stream, if `derived` is null */
     bool was_bad;           /* its last sample could not be compared */
-    double state, state_at; /* the last that was given a level, and its time in this run or NaN */
+    double state, state_at; /* its last state, and the time of that in this run or NaN */
 } SignalSource;
 
 struct Resampler {

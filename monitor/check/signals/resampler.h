@@ -34,7 +34,7 @@ typedef struct {
     /* The dropout's `signal` is an index into the CheckInputs, and `input` names the stream's
      * signal. May be null. */
     void (*report_dropout)(void *context, const Dropout *dropout, const char *input);
-    /* A number has shown that the signal's texts so far were no states. May be null. */
+    /* Is called when a number shows that the signal's texts were not states. May be null. */
     void (*refute_states)(void *context, size_t signal);
     void *context;
 } ResamplerSetup;
@@ -57,9 +57,9 @@ void resampler_set_watermark(Resampler *resampler, Watermark watermark);
 /* No line will be drawn across the gap, in the signals that it concerns. */
 void resampler_cut(Resampler *resampler, const Gap *gap);
 
-/* Erases the levels of a signal that turns out to hold numbers, in all that has not been emitted.
- * Returns its last text, whose value is no state if it has had none. The time is NaN if that was in
- * an earlier run. */
+/* Erases the levels of a signal that turns out to hold numbers, in the rows not yet emitted.
+ * Returns the signal's last text, with a time of NaN if that came in an earlier run. If the signal
+ * has had no text, the returned value is not a state. */
 BadValue resampler_erase_states(Resampler *resampler, size_t signal);
 
 /* Stops waiting for one input of one of the check's signals, up to this time. */
