@@ -37,6 +37,11 @@ static const SettingSection TLS_SECTION = {
 
 const EndpointSetting SETTING_TLS = {.key = "tls", .is_security = true, .section = &TLS_SECTION};
 
+void tls_disable_exit_cleanup(void)
+{
+    OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, NULL);
+}
+
 struct Tls {
     Endpoint endpoint; /* a copy, which owns the paths in `files` */
     TlsFiles files;

@@ -16,6 +16,11 @@ typedef struct {
 
 TlsFiles tls_files(const Endpoint *endpoint);
 
+/* Keeps OpenSSL from freeing its global state when the program exits. libnats ends its threads
+ * without waiting for them, so one may still be releasing a TLS connection then. Call this before
+ * anything else uses OpenSSL. */
+void tls_disable_exit_cleanup(void);
+
 typedef struct Tls Tls;
 
 /* Checks that the files are readable, but does not load them yet. */

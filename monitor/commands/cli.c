@@ -4,6 +4,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/os/console.h"
+#include "adapters/transport/tls.h"
 #include "monitor/version.h"
 #include "output_files.h"
 
@@ -202,6 +203,7 @@ ExitStatus cli_run(int count, char **words)
         print_overview(stderr);
         return EXIT_BAD_INPUT;
     }
+    tls_disable_exit_cleanup();
     Problem problem = {""};
     ExitStatus status = finish(dispatch((size_t)count - 1, words + 1, &problem), &problem);
     if (status == EXIT_BAD_INPUT)
