@@ -34,7 +34,8 @@ typedef struct {
     /* The dropout's `signal` is an index into the CheckInputs, and `input` names the stream's
      * signal. May be null. */
     void (*report_dropout)(void *context, const Dropout *dropout, const char *input);
-    /* Is called when a number shows that the signal's texts were not states. May be null. */
+    /* The resampler calls this when a number shows that the signal's texts were not states. It may
+     * be null. */
     void (*refute_states)(void *context, size_t signal);
     void *context;
 } ResamplerSetup;
