@@ -7,7 +7,7 @@
 #include "memory.h"
 
 /* A uint64_t holds any number of MAX_DIGITS digits. */
-enum { MAX_DIGITS = 19, MAX_NUMBER_LENGTH = 400 };
+enum { MAX_DIGITS = 19, MAX_ORDINARY_DIGITS = 36, MAX_NUMBER_LENGTH = 400 };
 
 /* The powers of ten that a double holds exactly. */
 static const double POWERS_OF_TEN[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
@@ -86,7 +86,9 @@ static bool convert_with_strtod(const char *start, const char *end, int exponent
     return true;
 }
 
-const char *number_scan(const char *start, char mark, double *value)
+/* Both callers pass a constant for `is_wary`, and its tests lie off the path of a plain decimal. */
+__attribute__((always_inline)) static inline const char *scan(const char *start, char mark,
+                                                              bool is_wary, double *value)
 {
     bool is_negative = *start == '-';
     start += is_negative | (*start == '+');
@@ -99,16 +101,31 @@ const char *number_scan(const char *start, char mark, double *value)
         return NULL;
 
     int exponent = 0;
-    if (*last > '9' || *last == '-' || *last == '+')
+    if (*last > '9' || *last == '-' || *last == '+') {
         end = scan_exponent(last, has_mark, &exponent);
+        if (is_wary && (exponent + (point - start) > MAX_ORDINARY_DIGITS ||
+                        (!has_mark && end != last && is_digit(last[1]))))
+            return NULL;
+    }
     exponent -= has_mark ? (int)(last - point - 1) : 0;
     for (const char *lead = start; count > MAX_DIGITS && (*lead == '0' || *lead == mark); lead++)
         count -= *lead == '0';
     if ((count > MAX_DIGITS || !scale_exactly(digits, exponent, value)) &&
-        !convert_with_strtod(start, last, exponent, value))
+        ((is_wary && exponent + count > MAX_ORDINARY_DIGITS) ||
+         !convert_with_strtod(start, last, exponent, value)))
         return NULL;
     *value *= 1 - 2 * is_negative;
     return end;
+}
+
+const char *number_scan(const char *start, char mark, double *value)
+{
+    return scan(start, mark, false, value);
+}
+
+const char *number_scan_ordinary(const char *start, char mark, double *value)
+{
+    return scan(start, mark, true, value);
 }
 
 /* Reads the number at the start, and leaves in `text` what follows it. */

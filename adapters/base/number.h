@@ -1,5 +1,5 @@
 /* Parses and prints numbers, durations and percentages. Nothing here depends on the locale or
- * allocates. number_scan runs for each cell of a CSV file, so it is a hot path. */
+ * allocates. number_scan_ordinary runs for each cell of a CSV file, so it is a hot path. */
 #ifndef SKORO_NUMBER_H
 #define SKORO_NUMBER_H
 
@@ -14,6 +14,10 @@ enum { NUMBER_PADDING = 8 };
  * Returns the end of the number, or null if there is none. The string must end in a character that
  * cannot be part of a number, followed by NUMBER_PADDING more readable bytes. */
 const char *number_scan(const char *start, char mark, double *value);
+
+/* The same, but it also returns null for what may not be a measured number: one of 1e36 or more,
+ * which may be an overload marker, or one such as 0E42, which may be a hexadecimal code. */
+const char *number_scan_ordinary(const char *start, char mark, double *value);
 
 /* Fails unless the whole text, apart from surrounding spaces, is one finite decimal. */
 bool number_parse(Text text, double *value);

@@ -253,14 +253,17 @@ static size_t signal_of(const Decoder *decoder, size_t slot)
 
 void decoder_set_real(Decoder *decoder, size_t slot, double real)
 {
-    /* A NaN from the wire loses its payload, so that it cannot pass for absent or a state. */
-    if (isnan(real)) {
+    if (fabs(real) < MIN_OVERLOAD_MARKER) {
+        decoder->values[slot] = real;
+        decoder->details[slot].form = FORM_REAL;
+    } else if (isnan(real)) {
+        /* A NaN from the wire loses its payload, so that it cannot pass for absent or a state. */
         decoder->values[slot] = decoder->encoding->skips_nan ? absent_value() : NAN;
         decoder->details[slot].nan_in = decoder->sample_number;
-        return;
+    } else {
+        decoder->values[slot] = unusable_if_overload(real);
+        decoder->details[slot].form = FORM_REAL;
     }
-    decoder->values[slot] = real;
-    decoder->details[slot].form = FORM_REAL;
 }
 
 void decoder_set_integer(Decoder *decoder, size_t slot, Value integer)

@@ -1,6 +1,7 @@
 /* The reverse of the decoder: lays a sample out as the fields that its Encoding asks for, and has
  * the codec write them. */
 #include "adapters/base/memory.h"
+#include "adapters/sample/unusable_value.h"
 #include "formats.h"
 
 static Value timestamp_value(const Encoding *encoding, Timestamp timestamp)
@@ -51,7 +52,7 @@ static Value run_value(const RunLabel *run)
 static Value signal_value(double value)
 {
     return is_state(value) ? (Value){VALUE_TEXT, .text = text_of(state_name(value))}
-                           : real_value(value);
+                           : real_value(overload_as_number(value));
 }
 
 static void encode_row(const Encoding *encoding, const Field *fields, size_t count, Buffer *payload)

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "adapters/sample/sample.h"
+#include "adapters/sample/unusable_value.h"
 
 static void add_text_cell(Buffer *file, const char *text)
 {
@@ -41,7 +42,9 @@ void csv_add_row(Buffer *file, double epoch, double time, const double *values, 
         if (is_state(values[k]))
             add_text_cell(file, state_name(values[k]));
         else
-            buffer_print(file, ",%s", is_absent(values[k]) ? "" : number_text(values[k]).text);
+            buffer_print(file, ",%s",
+                         is_absent(values[k]) ? ""
+                                              : number_text(overload_as_number(values[k])).text);
     }
     buffer_add_text(file, "\n");
 }

@@ -4,6 +4,7 @@
 #include "adapters/recording/csv/csv.h"
 #include "adapters/recording/mat/mat.h"
 #include "adapters/recording/mdf/mdf.h"
+#include "adapters/sample/unusable_value.h"
 #include "unused_options.h"
 
 /* A file that none of these formats recognises is read as CSV. */
@@ -106,7 +107,7 @@ ReadResult file_reader_next(FileReader *reader, FileRow *row, Problem *problem)
 {
     ReadResult result = reader->format->next(reader->state, row, problem);
     for (size_t k = 0; k < reader->nan_checks && result == READ_ROW; k++) {
-        if (isnan(row->values[k]) && !is_state(row->values[k]))
+        if (isnan(row->values[k]) && !is_state(row->values[k]) && !is_unusable(row->values[k]))
             row->values[k] = absent_value();
     }
     return result;

@@ -1,6 +1,7 @@
 #include "track_merge.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/sample/unusable_value.h"
 
 typedef struct {
     const char *name;
@@ -88,8 +89,11 @@ ReadResult track_merge_next(TrackMerge *merge, FileRow *row, Problem *problem)
     for (size_t index = 0; index < merge->count; index++) {
         Track *track = &merge->tracks[index];
         track->was_emitted = track->time == time && time < INFINITY;
-        for (size_t k = 0; track->was_emitted && k < track->count; k++)
-            merge->row[track->columns[k]] = track->values[k];
+        for (size_t k = 0; track->was_emitted && k < track->count; k++) {
+            double value = track->values[k];
+            merge->row[track->columns[k]] =
+                fabs(value) < MIN_OVERLOAD_MARKER ? value : unusable_if_overload(value);
+        }
     }
     /* A file with no samples still yields one row, with no values sampled, to begin its run. */
     if (time == INFINITY && merge->rows > 0)

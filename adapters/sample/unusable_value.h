@@ -16,6 +16,7 @@ typedef enum {
     UNUSABLE_DATE,
     UNUSABLE_TYPE,
     UNUSABLE_PARENT, /* a single value stands in place of the list or map that holds the signal */
+    UNUSABLE_OVERLOAD,
     UNUSABLE_KINDS
 } UnusableKind;
 
@@ -31,6 +32,16 @@ double unusable_value(UnusableKind kind);
 
 /* The text is the state's name. The result does not hold the state. */
 double unusable_text(double state);
+
+/* No overload marker is smaller than this, so one comparison clears an ordinary number. */
+#define MIN_OVERLOAD_MARKER 9e36
+
+/* Instruments write a huge number such as 9.9E37 when they have no reading. Returns an unusable
+ * value for such a marker, and any other value as it is. */
+double unusable_if_overload(double value);
+
+/* The reverse, for writing a value out. A NaN would not do, since its reader may skip it. */
+double overload_as_number(double value);
 
 typedef struct {
     char text[128];

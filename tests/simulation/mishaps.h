@@ -12,7 +12,7 @@ typedef enum {
     MISHAP_STALL,     /* one side's messages are delayed, and then arrive at once */
     MISHAP_WILD,      /* a message has a timestamp that is far off */
     MISHAP_DROPOUT,   /* a loss that only the period of the samples reveals */
-    MISHAP_UNUSABLE,  /* one signal is sent as a text for a while */
+    MISHAP_UNUSABLE,  /* one signal is sent as a text or an overload marker for a while */
     MISHAP_KINDS
 } MishapKind;
 

@@ -200,7 +200,8 @@ const char *packet_name(const Scenario *scenario, SkoroSide side, size_t signal)
 Value packet_value(const Packet *packet, const Scenario *scenario, size_t signal, NumberText *text)
 {
     if (packet->unusable >> signal & 1U)
-        return (Value){VALUE_TEXT, .text = text_of("OVERLOAD")};
+        return signal % 2 == 0 ? (Value){VALUE_TEXT, .text = text_of("OVERLOAD")}
+                               : real_value(9.9e37);
     if (scenario->has_states && scenario_is_on_change(scenario, signal)) {
         snprintf(text->text, sizeof text->text, "S%.0f", packet->values[signal]);
         return (Value){VALUE_TEXT, .text = text_of(text->text)};

@@ -21,7 +21,7 @@ typedef struct {
     size_t serial;     /* breaks ties */
     bool is_extra;     /* a copy, a straggler, or a packet with a wild timestamp */
     bool flag;         /* for the scenario's windows */
-    unsigned unusable; /* a bit for each signal that is sent as a text in place of its number */
+    unsigned unusable; /* a bit for each signal that is sent as a text or an overload marker */
 } Packet;
 
 /* Until traffic_sort, a topic's packets lie together, in the order in which they were sent. */

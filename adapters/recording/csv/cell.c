@@ -5,6 +5,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/recording/units.h"
 #include "adapters/sample/literal.h"
+#include "adapters/sample/unusable_value.h"
 
 enum { MAX_CELL_BYTES = 400, MAX_UNIT_BYTES = 16, DIGITS_PER_GROUP = 3 };
 
@@ -79,6 +80,7 @@ static CsvCell read_number(char *plain, CellNotation notation)
         cell.kind = CELL_AMBIGUOUS;
     else if (mark && !could_be_either)
         cell.mark = *mark;
+    cell.value = unusable_if_overload(cell.value);
     return cell;
 }
 

@@ -172,7 +172,7 @@ static bool read_plain_row(Csv *csv, Timestamp *timestamp)
         double value = 0;
         if (value_index == NO_NAME && column != csv->axis.time)
             at = skip_cell(at, delimiter);
-        else if (!(at = number_scan(at + (*at == ' '), mark, &value)))
+        else if (!(at = number_scan_ordinary(at + (*at == ' '), mark, &value)))
             return false;
         if (value_index != NO_NAME)
             csv->values[value_index] = value;

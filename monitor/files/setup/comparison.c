@@ -2,6 +2,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/sample/unknown_value.h"
+#include "adapters/sample/unusable_value.h"
 #include "choose_checks.h"
 #include "model_recording.h"
 #include "monitor/files/input/parallel.h"
@@ -215,6 +216,12 @@ bool comparison_require_one_finite_run(const Comparison *comparison, Problem *pr
         if (!isnan(bad.time) && is_unknown(bad.value))
             return FAIL(problem, "%s: %s", recording_name(recording),
                         unknown_reason(bad.value).text);
+        if (!isnan(bad.time) && is_unusable(bad.value))
+            return FAIL(problem,
+                        "%s%s: a value at t=%.14g is %s; empty its cell, or leave its signal out "
+                        "with --ignore",
+                        recording_name(recording), line_suffix(bad.line).text, bad.time,
+                        unusable_description(bad.value).text);
         if (!isnan(bad.time))
             return FAIL(
                 problem,

@@ -1,0 +1,58 @@
+"""A cell that only looks like a number is not compared as one."""
+import numpy
+import pytest
+import scipy.io
+
+from tools import exported, millis, refusal, skoro_json, write_csv
+
+MARKERS = ["9.9E+37", "-9.9e37", "+9.91000000E+37", "9.900000095367432e37", "99" + "0" * 36,
+           "3.4028235e+38", "9.96921e+36", "9.999E+99", "1.7976931348623157e308"]
+
+
+def column(path, name, cells):
+    return write_csv(path, ["t", name], [[k / 10, cell] for k, cell in enumerate(cells)])
+
+
+def check(*arguments, tolerance=0.1):
+    return skoro_json("check", *arguments, "--tolerance", tolerance, "--time-tolerance", 0)
+
+
+def ramp(marker=None):
+    return [marker if marker and k == 30 else 12 + k / 100 for k in range(100)]
+
+
+@pytest.mark.parametrize("marker", MARKERS)
+def test_an_overload_marker_is_bad_data_even_on_both_sides(tmp_path, marker):
+    path = column(tmp_path / "r.csv", "volts", ramp(marker))
+    result = check(path, path, "--nan", "skip")
+    assert result["verdict"] == "incomplete"
+    assert "r.csv:32" in result["checks"][0]["incomplete"][0]
+    assert "overload marker" in result["checks"][0]["incomplete"][0]
+    assert "r.csv:32: a value at t=3 is an overload marker" in refusal("distance", path, path)
+    assert exported(path)["volts"][30] == (3, 9.9e37)
+
+
+def test_an_overload_marker_does_not_widen_a_percentage(tmp_path):
+    reference = column(tmp_path / "r.csv", "volts", ramp("9.9E37"))
+    system = column(tmp_path / "s.csv", "volts", ramp("9.9E37")[:60] + [12] * 40)
+    assert check(reference, system, tolerance="1%")["verdict"] == "violates"
+
+
+def test_another_huge_number_is_a_number(tmp_path):
+    path = column(tmp_path / "r.csv", "x", ramp("5e37"))
+    assert check(path, path)["verdict"] == "conforms"
+
+
+def test_an_overload_marker_in_a_binary_file(tmp_path):
+    path = tmp_path / "r.mat"
+    scipy.io.savemat(path, {"t": numpy.arange(100.0), "x": numpy.float32(ramp(9.9e37))})
+    assert "overload marker" in check(path, path)["checks"][0]["incomplete"][0]
+
+
+def test_an_overload_marker_in_a_message(rig):
+    source, running = rig(both={"nan": "skip"})
+    for t in millis(0, 200):
+        for topic in ("ref", "sut"):
+            source.send(topic, {"t": t, "speed": 9.9e37 if t == 0.1 else 5})
+    running.settled(200, 200)
+    assert set(running.raised()) == {"bad_data"}
