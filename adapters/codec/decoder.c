@@ -333,10 +333,9 @@ static bool set_text(Decoder *decoder, size_t slot, Text text)
     text = text_trim(text);
     if (set_quoted_number(decoder, slot, text))
         return true;
-    /* "none" usually means "not sampled", but it is also a common name for a state. */
-    if (text_is_one_of(text, "none") && set_state(decoder, slot, text))
+    if (literal_is_placeholder(text) && set_state(decoder, slot, text))
         return true;
-    if (literal_is_missing(text))
+    if (literal_is_placeholder(text) || literal_is_missing(text))
         return true;
     return (timestamp_parse_calendar(text, &timestamp) != CALENDAR_NONE &&
             set_timestamp(decoder, slot, timestamp)) ||

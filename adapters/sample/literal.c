@@ -8,6 +8,11 @@ bool literal_is_missing(Text text)
     return text_is_one_of(text, "|na|n/a|#n/a|null|none|-");
 }
 
+bool literal_is_placeholder(Text text)
+{
+    return text_is_one_of(text, "none|unavailable|unknown|undefined|missing|nil|nat|<na>|--|---");
+}
+
 static bool parse_digits(Text text, uint64_t base, double *value)
 {
     static const char DIGITS[] = "0123456789abcdef";
@@ -32,7 +37,7 @@ bool literal_parse(Text text, double *value)
     if (text_is_one_of(prefix, "0x|0b")) {
         if (!parse_digits(text_after(bare, 2), text_is_one_of(prefix, "0x") ? 16 : 2, value))
             return false;
-    } else if (text_is_one_of(bare, "inf|infinity|1.#inf")) {
+    } else if (text_is_one_of(bare, "inf|infinity|1.#inf|\xE2\x88\x9E")) {
         *value = INFINITY;
     } else if (text_is_one_of(bare, "nan|nan(ind)|1.#qnan|1.#ind")) {
         *value = NAN;

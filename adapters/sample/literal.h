@@ -8,6 +8,10 @@
 /* Whether the text is empty, or a word such as N/A that means "not sampled". */
 bool literal_is_missing(Text text);
 
+/* Whether the text is a word such as "unavailable". Among numbers it means "not sampled", and
+ * among states it is one more state. */
+bool literal_is_placeholder(Text text);
+
 /* Parses true, false, NaN, infinity, or an integer such as 0x1F or 0b101 up to 2^53. */
 bool literal_parse(Text text, double *value);
 

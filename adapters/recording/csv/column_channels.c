@@ -16,17 +16,19 @@ static bool holds_lists(const CsvColumn *column)
 
 static ChannelHolds holds_of(const CsvColumn *column)
 {
-    bool are_words = column->units_differ && (column->has_unknown_unit || column->texts > 0);
+    bool are_words =
+        column->units_differ && (column->has_unknown_unit || column->texts > column->placeholders);
     size_t words = column->texts + (are_words ? column->quantities : 0);
     size_t numbers = column_filled(column) - words;
     if (column_filled(column) == 0)
-        return column->has_none && name_suggests_state(column->name) ? HOLDS_STATES : HOLDS_NOTHING;
+        return column->has_none ? HOLDS_STATES : HOLDS_NOTHING;
     if (numbers == 0)
         return HOLDS_STATES;
     /* A few words among numbers are damage. Among whole numbers they may be states, as N is among
      * gears. */
     bool are_codes = !column->has_fraction && !holds_lists(column) && words > 0 &&
-                     (words > numbers || (words > 1 && name_suggests_state(column->name)));
+                     (words > numbers + column->placeholders ||
+                      (words > 1 && name_suggests_state(column->name)));
     return are_codes ? HOLDS_MIXED : HOLDS_NUMBERS;
 }
 
@@ -183,7 +185,8 @@ static void classify_channels(const CsvDialect *dialect, const TimeAxis *axis, C
         } else if (repeats_time(dialect, axis, index)) {
             channel_leave_out(channel, USE_NEVER, "it repeats the time");
             own_time = index;
-        } else if (channel->holds == HOLDS_NOTHING) {
+        } else if (column_has_no_value(column) &&
+                   (channel->holds == HOLDS_NOTHING || !name_suggests_state(column->name))) {
             channel_leave_out(channel, USE_IF_PAIRED, "it is empty");
         } else if (channel_has_states(channel)) {
             classify_texts(channel, column);

@@ -4,6 +4,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/recording/name_hints.h"
+#include "adapters/sample/literal.h"
 #include "date_order.h"
 #include "record_stream.h"
 #include "row_shape.h"
@@ -74,6 +75,7 @@ static void note_cell(CsvColumn *column, Text text, CellNotation notation, size_
     column->last_row = row;
     if (cell.kind == CELL_TEXT) {
         column->texts++;
+        column->placeholders += literal_is_placeholder(text);
         note_word(column, text);
     } else if (cell.kind == CELL_LIST) {
         column->lists++;
@@ -219,7 +221,8 @@ static bool is_undecided(const CsvDialect *dialect, size_t index, bool began_emp
         name_suggests_identity(column->name, column->texts > 0))
         return false;
     if (began_empty)
-        return column->name[0] != '\0' && column_filled(column) < MIN_CELLS_TO_JUDGE;
+        return column->name[0] != '\0' &&
+               column_filled(column) < column->placeholders + MIN_CELLS_TO_JUDGE;
     return column_looks_like_serial(column) ||
            (index == 0 && column->numbers > 0 && column_is_constant(column));
 }
@@ -250,7 +253,7 @@ static void survey_rest(CsvDialect *dialect, const char *path)
     UndecidedColumn *undecided = allocate(dialect->column_count, sizeof *undecided);
     size_t count = 0;
     for (size_t k = 0; k < dialect->column_count; k++) {
-        undecided[count] = (UndecidedColumn){k, column_filled(&dialect->columns[k]) == 0};
+        undecided[count] = (UndecidedColumn){k, column_has_no_value(&dialect->columns[k])};
         count += is_undecided(dialect, k, undecided[count].began_empty);
     }
     Problem ignored;

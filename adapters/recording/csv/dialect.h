@@ -22,6 +22,7 @@ typedef struct {
     char *name, *unit; /* `unit` is from a row above the data, or null */
     size_t numbers, quantities, lists, times, texts; /* counts of cells, by CellKind */
     size_t spaced;                     /* numbers such as 100 200, which may be lists */
+    size_t placeholders;               /* texts such as "unavailable" */
     size_t last_row;                   /* the last row in which it is filled, from 1 */
     double first, last, min, max, sum; /* of its numbers and times */
     size_t rises, falls, steps_of_one; /* counts of changes from one value to the next */
@@ -65,6 +66,11 @@ void dialect_free(CsvDialect *dialect);
 static inline size_t column_filled(const CsvColumn *column)
 {
     return column->numbers + column->quantities + column->lists + column->times + column->texts;
+}
+
+static inline bool column_has_no_value(const CsvColumn *column)
+{
+    return column_filled(column) == column->placeholders;
 }
 
 static inline bool column_is_constant(const CsvColumn *column)

@@ -187,16 +187,15 @@ static bool read_value(const RowParser *parser, const CsvPick *pick, double *val
     text = source->elements > 0 ? cell_element(text, notation, source->element) : text;
     CsvCell cell = cell_read(text, notation);
     *value = cell.kind == CELL_EMPTY ? absent_value() : cell.value;
-    /* In a channel of states, None is a state and does not mean "not sampled". */
     if (pick->as_states &&
-        (cell.kind == CELL_EMPTY ? text_is_one_of(text, "none") : cell.kind != CELL_NUMBER))
+        (cell.kind == CELL_EMPTY ? literal_is_placeholder(text) : cell.kind != CELL_NUMBER))
         return read_state(parser, pick, text, value, problem);
     if (cell.kind == CELL_NUMBER || cell.kind == CELL_EMPTY ||
         (cell.kind == CELL_QUANTITY && pick->unit &&
          unit_convert(value, cell.unit, text_of(pick->unit))))
         return true;
-    *value = text_is_one_of(text, "on|yes");
-    if (text_is_one_of(text, "on|off|yes|no"))
+    *value = literal_is_placeholder(text) ? absent_value() : text_is_one_of(text, "on|yes");
+    if (literal_is_placeholder(text) || text_is_one_of(text, "on|off|yes|no"))
         return true;
     if (cell.kind == CELL_AMBIGUOUS)
         return refuse_ambiguous(parser, text, problem);

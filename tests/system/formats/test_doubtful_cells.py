@@ -56,3 +56,30 @@ def test_an_overload_marker_in_a_message(rig):
             source.send(topic, {"t": t, "speed": 9.9e37 if t == 0.1 else 5})
     running.settled(200, 200)
     assert set(running.raised()) == {"bad_data"}
+
+
+@pytest.mark.parametrize("word", ["unavailable", "Unknown", "NaT", "<NA>", "None", "--"])
+def test_a_word_for_no_value_among_numbers_is_not_a_sample(tmp_path, word):
+    assert len(exported(column(tmp_path / "r.csv", "temp", ramp(word)))["temp"]) == 99
+    late = exported(column(tmp_path / "r.csv", "temp", [word] * 20000 + [20, 21]))
+    assert late == {"temp": [(2000, 20), (2000.1, 21)]}
+
+
+@pytest.mark.parametrize("word", ["Unavailable", "None"])
+def test_among_states_such_a_word_is_a_state(tmp_path, word):
+    free = column(tmp_path / "r.csv", "plug", ["Free"] * 9)
+    once = column(tmp_path / "s.csv", "plug", ["Free"] * 4 + [word] + ["Free"] * 4)
+    always = column(tmp_path / "u.csv", "plug", [word] * 9)
+    for pair in ((free, once), (free, always), (always, free)):
+        assert check(*pair)["verdict"] == "violates"
+
+
+def test_a_sensor_that_is_unavailable_on_both_sides_does_not_conform(tmp_path):
+    path = column(tmp_path / "r.csv", "temp", ["unavailable"] * 9)
+    assert "it is empty" in refusal("check", path, path, "--tolerance", 1, "--time-tolerance", 0)
+
+
+@pytest.mark.parametrize("sign", ["", "-", "+"])
+def test_the_sign_for_infinity(tmp_path, sign):
+    path = column(tmp_path / "r.csv", "x", ramp(sign + "∞"))
+    assert exported(path)["x"][30] == (3, float(sign + "inf"))
