@@ -287,7 +287,8 @@ static bool set_timestamp(Decoder *decoder, size_t slot, Timestamp timestamp)
 static bool set_quoted_number(Decoder *decoder, size_t slot, Text text)
 {
     double real = 0;
-    if (!number_parse(text, &real) && !literal_parse(text, &real))
+    if (literal_hex_form(text) == HEX_CODE ||
+        (!number_parse(text, &real) && !literal_parse(text, &real)))
         return false;
     Excerpt digits = text_excerpt(text);
     char *end = NULL;

@@ -186,3 +186,9 @@ bool name_suggests_state(const char *name)
     return name_has_word(bare_name(name), "state|status|mode|gear|phase|stage|fault|error|alarm|"
                                           "zustand|modus|gang");
 }
+
+bool name_suggests_code(const char *name)
+{
+    return name_suggests_state(name) ||
+           name_has_word(bare_name(name), "code|codes|dtc|flags|word|hex|mask|register|reg");
+}

@@ -32,5 +32,7 @@ bool name_suggests_count(const char *name);
 bool name_suggests_identity(const char *name, bool holds_text);
 bool name_suggests_remark(const char *name);
 bool name_suggests_state(const char *name);
+/* Whether the name suggests a state, a status word or a fault code. */
+bool name_suggests_code(const char *name);
 
 #endif

@@ -13,6 +13,26 @@ bool literal_is_placeholder(Text text)
     return text_is_one_of(text, "none|unavailable|unknown|undefined|missing|nil|nat|<na>|--|---");
 }
 
+HexForm literal_hex_form(Text text)
+{
+    size_t letters = 0;
+    for (size_t k = 0; k < text.size; k++) {
+        if (!isxdigit((unsigned char)text.data[k]))
+            return HEX_NONE;
+        letters += !is_digit(text.data[k]);
+    }
+    if (text.size == 0 ||
+        (text_starts_with(text, text_of("0b")) && literal_parse(text, &(double){0})))
+        return HEX_NONE;
+    if (letters == 0 || letters == text.size)
+        return HEX_UNMIXED;
+    bool has_exponent =
+        letters == 1 && text.size > 2 && tolower((unsigned char)text.data[1]) == 'e';
+    bool is_padded =
+        has_exponent && (text.data[0] == '0' || (text.data[2] == '0' && text.size > 3));
+    return (has_exponent && !is_padded) || text_is_one_of(text, "0e0") ? HEX_EXPONENT : HEX_CODE;
+}
+
 static bool parse_digits(Text text, uint64_t base, double *value)
 {
     static const char DIGITS[] = "0123456789abcdef";

@@ -24,6 +24,8 @@ static ChannelHolds holds_of(const CsvColumn *column)
         return column->has_none ? HOLDS_STATES : HOLDS_NOTHING;
     if (numbers == 0)
         return HOLDS_STATES;
+    if (column_holds_hex(column))
+        return HOLDS_MIXED;
     /* A few words among numbers are damage. Among whole numbers they may be states, as N is among
      * gears. */
     bool are_codes = !column->has_fraction && !holds_lists(column) && words > 0 &&
@@ -80,7 +82,7 @@ static ChannelSource *add_channels(CsvDialect *dialect, Contents *contents)
             Channel *channel = contents_add(contents, own, unit_of(column, &(Excerpt){""}));
             channel->holds = holds_of(column);
             channel->is_switch = holds_switch_words(column);
-            channel->has_unit_in_cells = has_unit_in_cells(column);
+            channel->has_unit_in_cells = has_unit_in_cells(column) && !column_holds_hex(column);
             free(own);
         }
         free(name);
@@ -156,6 +158,10 @@ static void classify_numbers(Channel *channel, const CsvDialect *dialect, const 
 static void classify_texts(Channel *channel, const CsvColumn *column)
 {
     bool names_state = name_suggests_state(column->name);
+    /* Unlike words, codes may look like a serial number, or seldom repeat. */
+    if (column_holds_hex(column) && !name_suggests_identity(column->name, true) &&
+        (column->numbers > 0 || name_suggests_code(column->name) || column->words.count > 1))
+        return;
     size_t words = column->words.count;
     bool seldom_repeat =
         words >= MANY_WORDS || (column->texts >= MIN_TEXTS_TO_JUDGE && 2 * words > column->texts);

@@ -4,7 +4,6 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/recording/name_hints.h"
-#include "adapters/sample/literal.h"
 #include "date_order.h"
 #include "record_stream.h"
 #include "row_shape.h"
@@ -65,6 +64,14 @@ static void note_word(CsvColumn *column, Text text)
     column->sentences += count_where(text, is_space) >= SPACES_IN_SENTENCE;
 }
 
+static void note_spelling(CsvColumn *column, Text text)
+{
+    column->hex[literal_hex_form(text)]++;
+    column->min_size =
+        column->max_size == 0 || text.size < column->min_size ? text.size : column->min_size;
+    column->max_size = text.size > column->max_size ? text.size : column->max_size;
+}
+
 static void note_cell(CsvColumn *column, Text text, CellNotation notation, size_t row)
 {
     CsvCell cell = cell_read(text, notation);
@@ -73,9 +80,12 @@ static void note_cell(CsvColumn *column, Text text, CellNotation notation, size_
     if (cell.kind == CELL_EMPTY)
         return;
     column->last_row = row;
+    if (cell.kind == CELL_TEXT && literal_is_placeholder(text))
+        column->placeholders++;
+    else
+        note_spelling(column, text);
     if (cell.kind == CELL_TEXT) {
         column->texts++;
-        column->placeholders += literal_is_placeholder(text);
         note_word(column, text);
     } else if (cell.kind == CELL_LIST) {
         column->lists++;
@@ -211,6 +221,32 @@ bool column_looks_like_serial(const CsvColumn *column)
            count_where(text_of(column->words.items[0]), is_digit) >= DIGITS_IN_SERIAL;
 }
 
+bool column_may_be_hex(const CsvColumn *column)
+{
+    return column->hex[HEX_NONE] == 0 && column->min_size > 1 &&
+           column->min_size == column->max_size;
+}
+
+bool column_holds_hex(const CsvColumn *column)
+{
+    size_t codes = column->hex[HEX_CODE];
+    if (column->hex[HEX_NONE] > 0)
+        return false;
+    if (column_may_be_hex(column) && name_suggests_code(column->name))
+        return codes + column->hex[HEX_EXPONENT] > 0;
+    /* 1A and 2A are currents, unless they stand among bare numbers of the same length. */
+    if (codes == column->quantities && !column->units_differ)
+        return codes > 0 && column->numbers > 1 && column_may_be_hex(column);
+    return codes > 1 || (codes == 1 && column_may_be_hex(column));
+}
+
+/* Zeros in front suggest a code, whose letters may appear only later. */
+static bool awaits_hex(const CsvColumn *column)
+{
+    return column_may_be_hex(column) && !column_holds_hex(column) &&
+           name_suggests_code(column->name) && column->min < pow(10, (double)column->min_size - 1);
+}
+
 /* Whether the rest of the file could change how the column is classified. */
 static bool is_undecided(const CsvDialect *dialect, size_t index, bool began_empty)
 {
@@ -223,7 +259,7 @@ static bool is_undecided(const CsvDialect *dialect, size_t index, bool began_emp
     if (began_empty)
         return column->name[0] != '\0' &&
                column_filled(column) < column->placeholders + MIN_CELLS_TO_JUDGE;
-    return column_looks_like_serial(column) ||
+    return column_looks_like_serial(column) || awaits_hex(column) ||
            (index == 0 && column->numbers > 0 && column_is_constant(column));
 }
 

@@ -4,6 +4,7 @@
 #define SKORO_CSV_DIALECT_H
 
 #include "adapters/base/names.h"
+#include "adapters/sample/literal.h"
 #include "cell.h"
 #include "record.h"
 
@@ -23,6 +24,8 @@ typedef struct {
     size_t numbers, quantities, lists, times, texts; /* counts of cells, by CellKind */
     size_t spaced;                     /* numbers such as 100 200, which may be lists */
     size_t placeholders;               /* texts such as "unavailable" */
+    size_t hex[HEX_FORMS];             /* counts of cells, apart from placeholders */
+    size_t min_size, max_size;         /* of those cells, in bytes */
     size_t last_row;                   /* the last row in which it is filled, from 1 */
     double first, last, min, max, sum; /* of its numbers and times */
     size_t rises, falls, steps_of_one; /* counts of changes from one value to the next */

@@ -4,6 +4,7 @@
 
 #include "adapters/recording/text_encoding.h"
 #include "adapters/sample/literal.h"
+#include "column_survey.h"
 #include "row_shape.h"
 
 enum { SECONDS_PER_DAY = 86400 };
@@ -187,9 +188,16 @@ static bool read_value(const RowParser *parser, const CsvPick *pick, double *val
     text = source->elements > 0 ? cell_element(text, notation, source->element) : text;
     CsvCell cell = cell_read(text, notation);
     *value = cell.kind == CELL_EMPTY ? absent_value() : cell.value;
+    HexForm hex = cell.kind == CELL_NUMBER ? literal_hex_form(text) : HEX_NONE;
     if (pick->as_states &&
-        (cell.kind == CELL_EMPTY ? literal_is_placeholder(text) : cell.kind != CELL_NUMBER))
+        (cell.kind == CELL_EMPTY ? literal_is_placeholder(text)
+                                 : cell.kind != CELL_NUMBER || hex >= HEX_EXPONENT))
         return read_state(parser, pick, text, value, problem);
+    if (hex == HEX_CODE && column_may_be_hex(&parser->stream->dialect->columns[source->column]))
+        return FAIL_AT(parser->stream, problem,
+                       "\"%s\" in column \"%s\" looks like a hexadecimal code, not a number; give "
+                       "the signal `state: true` in a --config, or leave it out with --ignore",
+                       text_excerpt(text).text, pick->name);
     if (cell.kind == CELL_NUMBER || cell.kind == CELL_EMPTY ||
         (cell.kind == CELL_QUANTITY && pick->unit &&
          unit_convert(value, cell.unit, text_of(pick->unit))))

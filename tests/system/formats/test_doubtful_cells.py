@@ -5,8 +5,17 @@ import scipy.io
 
 from tools import exported, millis, refusal, skoro_json, write_csv
 
-MARKERS = ["9.9E+37", "-9.9e37", "+9.91000000E+37", "9.900000095367432e37", "99" + "0" * 36,
-           "3.4028235e+38", "9.96921e+36", "9.999E+99", "1.7976931348623157e308"]
+MARKERS = [
+    "9.9E+37",
+    "-9.9e37",
+    "+9.91000000E+37",
+    "9.900000095367432e37",
+    "99" + "0" * 36,
+    "3.4028235e+38",
+    "9.96921e+36",
+    "9.999E+99",
+    "1.7976931348623157e308",
+]
 
 
 def column(path, name, cells):
@@ -83,3 +92,52 @@ def test_a_sensor_that_is_unavailable_on_both_sides_does_not_conform(tmp_path):
 def test_the_sign_for_infinity(tmp_path, sign):
     path = column(tmp_path / "r.csv", "x", ramp(sign + "∞"))
     assert exported(path)["x"][30] == (3, float(sign + "inf"))
+
+
+@pytest.mark.parametrize("name", ["fault_code", "x"])
+@pytest.mark.parametrize(
+    "usual, odd",
+    [
+        ("0E00", "0E42"),
+        ("0000", "0E42"),
+        ("1000", "1E03"),
+        ("1D10", "1E10"),
+        ("01", "1A"),
+        ("00FF", "0100"),
+    ],
+)
+def test_bare_hexadecimal_codes_are_compared_as_text(tmp_path, name, usual, odd):
+    reference = column(tmp_path / "r.csv", name, [usual] * 99)
+    system = column(tmp_path / "s.csv", name, [usual] * 50 + [odd] * 49)
+    (violation,) = check(reference, system, tolerance=1e12)["checks"][0]["violations"]
+    assert violation["detected_at"] == pytest.approx(5, abs=0.11)
+    assert check(system, system)["verdict"] == "conforms"
+
+
+def test_codes_that_seldom_repeat_are_still_compared(tmp_path):
+    codes = [f"{97 * k:04X}" for k in range(300)]
+    found = exported(column(tmp_path / "r.csv", "x", codes))
+    assert found["x"][2] == (0.2, "00C2") and len(found["x"]) == 300
+
+
+def test_a_code_that_comes_late_is_not_read_as_zero(tmp_path):
+    cells = ["0000"] * 20000 + ["0E42"]
+    reference = column(tmp_path / "r.csv", "status", ["0000"] * 20001)
+    assert check(reference, column(tmp_path / "s.csv", "status", cells))["verdict"] != "conforms"
+    complaint = refusal("inspect", column(tmp_path / "s.csv", "x", cells))
+    assert 's.csv:20002: "0E42" in column "x" looks like a hexadecimal code' in complaint
+
+
+@pytest.mark.parametrize(
+    "cells, values",
+    [
+        (["1E3", "2E3"], [1000, 2000]),
+        (["1A", "2A"], [1, 2]),
+        (["0.5", "1E05"], [0.5, 1e5]),
+        (["0b01", "0b10"], [1, 2]),
+    ],
+)
+def test_numbers_with_only_hexadecimal_digits_stay_numbers(tmp_path, cells, values):
+    path = column(tmp_path / "r.csv", "x", cells)
+    (signal,) = skoro_json("inspect", path)["signals"]
+    assert [signal["min"], signal["max"]] == values
