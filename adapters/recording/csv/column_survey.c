@@ -42,18 +42,21 @@ static void note_value(CsvColumn *column, double value)
 /* If the prefixes vary, as in 980 mV and 1.02 V, the column's unit is the one without a prefix. */
 static void note_unit(CsvColumn *column, Text unit)
 {
-    column->has_unknown_unit |= !unit_is_known(unit);
-    if (!column->cell_unit)
-        column->cell_unit = text_copy(unit);
-    Text known = text_of(column->cell_unit), bare = unit_without_prefix(known);
-    if (text_equals(unit, column->cell_unit))
+    if (column->cell_unit && text_equals(unit, column->cell_unit))
         return;
-    Text own_bare = unit_without_prefix(unit);
-    bool has_prefix = own_bare.data && text_equals(own_bare, column->cell_unit);
-    if (!has_prefix && !column->is_prefixed && bare.data && unit_convert(&(double){0}, unit, known))
+    column->has_unknown_unit |= !unit_is_known(unit);
+    if (!column->cell_unit) {
+        column->cell_unit = text_copy(unit);
+        return;
+    }
+    Text known = text_of(column->cell_unit), bare = unit_without_prefix(known),
+         own_bare = unit_without_prefix(unit);
+    if (!column->is_prefixed && bare.data &&
+        (text_equals(unit, bare.data) || (own_bare.data && text_equals(own_bare, bare.data))) &&
+        units_are_convertible(known, bare))
         memmove(column->cell_unit, bare.data, bare.size + 1);
     else
-        column->units_differ |= !has_prefix;
+        column->units_differ |= !units_are_convertible(unit, known);
     column->is_prefixed = true;
 }
 

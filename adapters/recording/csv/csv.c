@@ -135,7 +135,7 @@ static bool select_channels(void *state, const ChannelPick *picks, size_t count,
         const char *unit = picks[k].unit ? picks[k].unit : channel->unit;
         csv->parser.picks[k] =
             (CsvPick){csv->sources[picks[k].channel], channel->name, picks[k].as_states,
-                      channel->has_unit_in_cells ? unit : NULL};
+                      .unit = channel->has_unit_in_cells ? unit : NULL};
     }
     if (!has_plain_rows(csv, picks))
         return true;

@@ -174,8 +174,20 @@ static bool read_state(const RowParser *parser, const CsvPick *pick, Text text, 
                    text_excerpt(text).text, pick->name, MAX_STATES, MAX_STATE_LENGTH);
 }
 
-static bool read_value(const RowParser *parser, const CsvPick *pick, double *value,
-                       Problem *problem)
+static bool convert(CsvPick *pick, Text unit, double *value)
+{
+    if (!text_equals(unit, pick->converted_unit.text)) {
+        UnitConversion conversion;
+        if (!unit_conversion_find(unit, text_of(pick->unit), &conversion))
+            return false;
+        pick->converted_unit = text_excerpt(unit);
+        pick->conversion = conversion;
+    }
+    *value = unit_conversion_apply(pick->conversion, *value);
+    return true;
+}
+
+static bool read_value(const RowParser *parser, CsvPick *pick, double *value, Problem *problem)
 {
     const ChannelSource *source = &pick->source;
     CellNotation notation = parser->stream->dialect->notation;
@@ -199,8 +211,7 @@ static bool read_value(const RowParser *parser, const CsvPick *pick, double *val
                        "the signal `state: true` in a --config, or leave it out with --ignore",
                        text_excerpt(text).text, pick->name);
     if (cell.kind == CELL_NUMBER || cell.kind == CELL_EMPTY ||
-        (cell.kind == CELL_QUANTITY && pick->unit &&
-         unit_convert(value, cell.unit, text_of(pick->unit))))
+        (cell.kind == CELL_QUANTITY && pick->unit && convert(pick, cell.unit, value)))
         return true;
     *value = literal_is_placeholder(text) ? absent_value() : text_is_one_of(text, "on|yes");
     if (literal_is_placeholder(text) || text_is_one_of(text, "on|off|yes|no"))

@@ -13,6 +13,9 @@ typedef struct {
     const char *name;
     bool as_states;
     const char *unit; /* to which a cell's unit is converted; null if cells should have none */
+    /* The last unit that was converted, since looking one up is slow. */
+    Excerpt converted_unit;
+    UnitConversion conversion;
 } CsvPick;
 
 /* To start, set the first four fields and leave the rest zero. */
