@@ -120,8 +120,9 @@ static bool parse(const Command *command, char **words, Arguments *arguments, Pr
 }
 
 /* Of any option but these, only the last value counts. */
-static const char CUMULATIVE_OPTIONS[] = "--config|--tolerance|--signals|--ignore|--derive|"
-                                         "--parameter|--input|--junit|--result|--report|--retiming";
+static const char CUMULATIVE_OPTIONS[] =
+    "--config|--tolerance|--signals|--ignore|--derive|--rename|"
+    "--parameter|--input|--junit|--result|--report|--retiming";
 
 static void warn_of_replaced_values(const Arguments *arguments)
 {

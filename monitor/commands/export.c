@@ -37,6 +37,24 @@ static bool write_rows(FileReader *reader, const Names *names, bool from_first, 
     return result != READ_ERROR;
 }
 
+/* A channel keeps the name by which it was selected, unless --rename gives it a free one. */
+static Names header_of(const SignalSelection *selection, const Contents *contents,
+                       const StreamConfig *stream)
+{
+    SignalNames renamed = renaming_signal_names(contents, stream);
+    Names header = {0};
+    for (size_t k = 0; k < selection->names.count; k++) {
+        size_t channel = selection->picks[k].channel;
+        Text name = text_of(renamed.items[channel]);
+        bool is_renamed = !text_equals(name, contents->channels[channel].name) &&
+                          names_find(&selection->names, name) == NO_NAME &&
+                          names_find(&header, name) == NO_NAME;
+        names_add(&header, is_renamed ? name : text_of(selection->names.items[k]));
+    }
+    signal_names_free(&renamed);
+    return header;
+}
+
 static bool export(FileReader *reader, const Request *request, const StreamConfig *stream,
                    const Arguments *arguments, Problem *problem)
 {
@@ -51,7 +69,9 @@ static bool export(FileReader *reader, const Request *request, const StreamConfi
                    file_reader_select(reader, selection.picks, selection.names.count, problem);
     if (is_done)
         signal_selection_log(contents, request->signals);
-    is_done = is_done && write_rows(reader, &selection.names, stream->from_first, problem);
+    Names header = header_of(&selection, contents, stream);
+    is_done = is_done && write_rows(reader, &header, stream->from_first, problem);
+    names_free(&header);
     signal_selection_free(&selection);
     return is_done;
 }
@@ -81,6 +101,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 
 static const Option OPTIONS[] = {
     {"--time-origin", "first", "count time from the first row"},
+    RENAME_OPTION,
     {"--until", "T", "run an FMU to this time (default: its stop time, or the end of INPUTS)"},
     {0},
 };

@@ -30,6 +30,7 @@ const Option READING_OPTIONS[] = {
 const Option ORIGIN_OPTIONS[] = {
     {"--time-origin", "WHEN",
      "count time from the first row (first), or from when a condition holds"},
+    RENAME_OPTION,
     {"--derive", "NAME=FORMULA",
      "compute a signal if a file lacks it; when given for one file, always"},
     {"--max-gap", "D", "a longer step between two timestamps is a gap"},
@@ -106,10 +107,13 @@ static bool file_request_from(const Arguments *arguments, size_t side, FileReque
     };
     const char *unit = option_value_for(arguments, "--time-unit", side),
                *period = option_value_for(arguments, "--period", side);
-    *request = (FileRequest){arguments->operands[side], option_value_for(arguments, "--time", side),
+    *request = (FileRequest){arguments->operands[side],
+                             option_value_for(arguments, "--time", side),
                              .overrides = find_overrides(arguments, STREAM_KEYS, side),
                              .derived = find_values(arguments, "--derive", EITHER_SIDE),
-                             .own_derived = find_values(arguments, "--derive", side)};
+                             .own_derived = find_values(arguments, "--derive", side),
+                             .renamed = find_values(arguments, "--rename", EITHER_SIDE),
+                             .own_renamed = find_values(arguments, "--rename", side)};
     if (unit && !time_unit_read(text_of(unit), &request->unit))
         return FAIL(problem, "--time-unit must be one such as s, ms, us, ns or min, not \"%s\"",
                     unit);
@@ -148,7 +152,7 @@ static void warn_of_options_for_model(const Arguments *arguments)
     for (size_t k = 0; k < arguments->given_count; k++) {
         const GivenOption *given = &arguments->given[k];
         if (given->side == SKORO_REFERENCE &&
-            !text_is_one_of(text_of(given->name), "--derive|--max-gap") &&
+            !text_is_one_of(text_of(given->name), "--derive|--rename|--max-gap") &&
             archive_is_fmu(arguments->operands[0]))
             log_line("warning: --reference-%s is not used, since the reference is a model",
                      given->name + strlen("--"));
@@ -207,6 +211,8 @@ void request_free(Request *request)
     for (size_t side = 0; side < 2; side++) {
         free((void *)request->files[side].derived.items);
         free((void *)request->files[side].own_derived.items);
+        free((void *)request->files[side].renamed.items);
+        free((void *)request->files[side].own_renamed.items);
     }
 }
 

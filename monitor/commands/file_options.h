@@ -9,6 +9,11 @@
 extern const Option SELECTION_OPTIONS[], READING_OPTIONS[], ORIGIN_OPTIONS[], COMPARISON_OPTIONS[],
     MODEL_OPTIONS[];
 
+#define RENAME_OPTION                                                                              \
+    {                                                                                              \
+        "--rename", "NAME=COLUMN", "give a column another name; both take *, as in '*=rig.*'"      \
+    }
+
 /* Builds a request from the options, with the first one or two operands as its files. Call
  * request_free even if this fails. */
 bool request_from(const Arguments *arguments, Request *request, Problem *problem);

@@ -104,13 +104,13 @@ static bool choose_signals(Replay *replay, Problem *problem)
         const char *name = selection.names.items[k];
         ChannelPick pick = selection.picks[k];
         pick.as_states &= !(is_packed && contents->channels[pick.channel].has_codes);
+        char *sent = stream_name_for(replay->stream, name);
         if (pick.as_states && is_packed)
             log_line("%s: left out: %s (a packed record cannot hold a state)", contents->file,
                      name);
         else
-            selection
-                .picks[names_add(&replay->names, text_of(stream_name_for(replay->stream, name)))] =
-                pick;
+            selection.picks[names_add(&replay->names, text_of(sent))] = pick;
+        free(sent);
     }
     is_valid = is_valid &&
                file_reader_select(replay->reader, selection.picks, replay->names.count, problem);

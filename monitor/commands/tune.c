@@ -96,9 +96,9 @@ static void add_model_keys(json_t *reference, const ModelConfig *model, json_t *
  * on them. */
 static void add_stream_keys(Tuning *tuning, const Comparison *comparison)
 {
-    static const char *const KEPT[] = {"derive",     "time_origin", "max_gap",
-                                       "nan",        "separator",   "decimal",
-                                       "header_row", "data_row",    "date_order"};
+    static const char *const KEPT[] = {"rename",   "derive",    "time_origin", "max_gap",
+                                       "nan",      "separator", "decimal",     "header_row",
+                                       "data_row", "date_order"};
     json_t *config = config_json(comparison_config(comparison));
     for (size_t side = 0; side < 2; side++) {
         const StreamConfig *stream = &comparison_config(comparison)->streams[side];
@@ -193,6 +193,8 @@ static bool print_config(const Tuning *tuning, double margin, bool hold, Problem
     }
     json_t *config = json_pack("{sO sO so}", "reference", tuning->streams[SKORO_REFERENCE],
                                "system", tuning->streams[SKORO_SYSTEM], "checks", list);
+    json_object_update_missing(tuning->rename,
+                               json_object_get(tuning->streams[SKORO_SYSTEM], "rename"));
     if (json_object_size(tuning->rename) > 0)
         json_object_set(json_object_get(config, "system"), "rename", tuning->rename);
     Buffer text = {0};

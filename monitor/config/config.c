@@ -110,12 +110,13 @@ static bool check_layout(const ConfigReader *reader, const YamlNode *node,
     bool is_valid = (is_formula ? derivation_of_formula : derivation_of_signal)(
         &derivation, stream->derive, text, reader->problem);
     for (size_t k = 0; is_valid && k < derivation.count; k++) {
-        const char *name = stream_name_for(stream, derivation.inputs[k].name);
+        char *name = stream_name_for(stream, derivation.inputs[k].name);
         is_valid =
             layout_find(&encoding->layout, name) ||
             REFUSE(reader, config_entry(node, "layout"),
                    "the layout has no field \"%s\", which a check needs; add it, or use \"rename\"",
                    name);
+        free(name);
     }
     derivation_free(&derivation);
     return is_valid;
@@ -149,8 +150,11 @@ static bool compares_with_itself(const Config *config, const Names *signals)
         const char *name = signals->items[k];
         bool is_derived =
             json_text_at(reference->derive, name) || json_text_at(system->derive, name);
-        if (!is_derived &&
-            strcmp(stream_name_for(reference, name), stream_name_for(system, name)) == 0)
+        char *own[2] = {stream_name_for(reference, name), stream_name_for(system, name)};
+        bool is_same = strcmp(own[0], own[1]) == 0;
+        free(own[0]);
+        free(own[1]);
+        if (!is_derived && is_same)
             return true;
     }
     return false;

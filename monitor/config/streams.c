@@ -1,6 +1,7 @@
 #include "streams.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/base/wildcard.h"
 #include "adapters/codec/formats.h"
 #include "adapters/transport/topic.h"
 #include "derivation.h"
@@ -183,10 +184,25 @@ bool stream_takes_topic(const StreamConfig *stream, Text topic, TopicParts *part
     return stream->topics.count == 0;
 }
 
-const char *stream_name_for(const StreamConfig *stream, const char *signal)
+char *stream_name_for(const StreamConfig *stream, const char *signal)
 {
-    const char *renamed = json_text_at(stream->rename, signal);
-    return renamed ? renamed : signal;
+    const char *exact = json_text_at(stream->rename, signal);
+    char *name = string_copy(exact ? exact : signal);
+    size_t longest = 0;
+    for (void *entry = exact ? NULL : json_object_iter(stream->rename); entry;
+         entry = json_object_iter_next(stream->rename, entry)) {
+        const char *pattern = json_object_iter_key(entry);
+        char *renamed =
+            strlen(pattern) < longest
+                ? NULL
+                : wildcard_rewrite(pattern, json_text_at(stream->rename, pattern), signal);
+        if (renamed) {
+            free(name);
+            name = renamed;
+            longest = strlen(pattern);
+        }
+    }
+    return name;
 }
 
 static bool refuse_topics(const ConfigReader *reader, const YamlNode *node)

@@ -66,7 +66,8 @@ static inline bool stream_is_gap(const StreamConfig *stream, double step)
     return step > stream->max_gap * (1 + 1e-6);
 }
 
-/* Returns the stream's own name for a check's signal, following `rename`. */
-const char *stream_name_for(const StreamConfig *stream, const char *signal);
+/* Returns the stream's own name for a check's signal, following `rename`. An exact entry wins, and
+ * then the longest pattern. The caller frees the name. */
+char *stream_name_for(const StreamConfig *stream, const char *signal);
 
 #endif

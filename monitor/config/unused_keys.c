@@ -1,6 +1,7 @@
 #include "unused_keys.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/base/wildcard.h"
 #include "adapters/sample/formula.h"
 
 typedef enum { FROM_SOCKET = 1, FROM_SCRIPT = 2, FROM_FILE = 4, FROM_MODEL = 8 } SourceKinds;
@@ -93,13 +94,22 @@ Names stream_names_read(const StreamConfig *stream, SkoroSide side, const CheckL
     return names;
 }
 
+/* Only `rename` takes patterns, and only with as many stars on both sides. */
+static bool is_read(const YamlNode *list, const YamlNode *item, const char *name, const Names *read)
+{
+    bool is_pattern =
+        strcmp(list->key, "rename") == 0 && wildcard_count(name) == wildcard_count(item->text);
+    return names_find(read, text_of(name)) != NO_NAME ||
+           (is_pattern && wildcard_matches_any(name, read));
+}
+
 static void warn_of_unread(const YamlNode *list, const Names *read, Names *warnings)
 {
     size_t count = !list ? 0 : list->kind == NODE_SCALAR ? 1 : list->count;
     for (size_t k = 0; k < count; k++) {
         const YamlNode *item = list->kind == NODE_SCALAR ? list : &list->children[k];
         const char *name = list->kind == NODE_MAP ? item->key : item->text;
-        if (name[0] != '\0' && names_find(read, text_of(name)) == NO_NAME)
+        if (name[0] != '\0' && !is_read(list, item, name, read))
             config_warn(warnings, item, "\"%s\" has \"%s\", which no check or formula reads",
                         list->key, name);
     }

@@ -3,7 +3,9 @@
 #include "adapters/base/memory.h"
 #include "adapters/model/archive.h"
 #include "monitor/timeline/trigger.h"
+#include "renaming.h"
 #include "seq_tracker.h"
+#include "signal_selection.h"
 
 enum { MAX_LOADED_ROWS = 20000000, MAX_LOADED_NUMBERS = 500000000, MAX_LOADED_RUNS = 1000000 };
 
@@ -96,9 +98,16 @@ const StreamConfig *recording_stream(const Recording *recording)
 size_t recording_find_signal(const Recording *recording, const char *signal)
 {
     const Contents *contents = recording_contents(recording);
-    size_t channel = contents_find(contents, stream_name_for(recording->stream, signal));
+    size_t channel = renaming_find(contents, recording->stream, signal);
     channel = channel == NO_NAME ? contents_find(contents, signal) : channel;
     return channel != NO_NAME && contents->channels[channel].use == USE_AXIS ? NO_NAME : channel;
+}
+
+void recording_explain_missing(const Recording *recording, const char *signal, Problem *problem)
+{
+    char *name = stream_name_for(recording->stream, signal);
+    signal_selection_find(recording_contents(recording), name, &(size_t){0}, problem);
+    free(name);
 }
 
 void recording_log_warnings(Recording *recording)

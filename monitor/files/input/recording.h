@@ -41,6 +41,9 @@ void recording_log_warnings(Recording *recording);
 /* Returns the signal's channel, or NO_NAME. The name that `rename` gives it is tried first. */
 size_t recording_find_signal(const Recording *recording, const char *signal);
 
+/* Says why the recording has no readable channel for the signal. */
+void recording_explain_missing(const Recording *recording, const char *signal, Problem *problem);
+
 /* Sets the channels that each row holds, in this order. Only a channel with two forms may be picked
  * twice. */
 bool recording_select(Recording *recording, const ChannelPick *picks, size_t count,

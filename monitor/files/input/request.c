@@ -3,9 +3,11 @@
 #include <stdlib.h>
 
 #include "adapters/base/memory.h"
+#include "adapters/base/wildcard.h"
 #include "adapters/model/archive.h"
 #include "adapters/recording/name_hints.h"
 #include "monitor/config/unused_keys.h"
+#include "renaming.h"
 
 static bool override_keys(const Overrides *overrides, StreamConfig *stream, Problem *problem)
 {
@@ -17,11 +19,6 @@ static bool override_keys(const Overrides *overrides, StreamConfig *stream, Prob
     return true;
 }
 
-bool request_override(const FileRequest *request, StreamConfig *stream, Problem *problem)
-{
-    return override_keys(&request->overrides, stream, problem);
-}
-
 static bool put_all(OptionValues typed, json_t **map, const char *form, Problem *problem)
 {
     for (size_t k = 0; k < typed.count; k++) {
@@ -29,6 +26,26 @@ static bool put_all(OptionValues typed, json_t **map, const char *form, Problem 
             return FAIL(problem, "write it as %s, not \"%s\"", form, typed.items[k]);
     }
     return true;
+}
+
+static bool put_renames(OptionValues typed, StreamConfig *stream, Problem *problem)
+{
+    for (size_t k = 0; k < typed.count; k++) {
+        const char *column = strchr(typed.items[k], '=');
+        if (column &&
+            (column[1] == '\0' || (wildcard_count(column) == 0 && typed.items[k][0] == '*')))
+            return FAIL(problem,
+                        "--rename needs a column for each name, as in '*=rig.*', not \"%s\"",
+                        typed.items[k]);
+    }
+    return put_all(typed, &stream->rename, "--rename NAME=COLUMN", problem);
+}
+
+bool request_override(const FileRequest *request, StreamConfig *stream, Problem *problem)
+{
+    return override_keys(&request->overrides, stream, problem) &&
+           put_renames(request->renamed, stream, problem) &&
+           put_renames(request->own_renamed, stream, problem);
 }
 
 bool request_model(const Request *request, StreamConfig *reference, Problem *problem)
@@ -95,7 +112,7 @@ static bool derive(const char *typed, const Contents *contents, StreamConfig *st
                     typed);
     char *name = text_copy(derived_name(typed));
     bool is_there = contents && !json_text_at(stream->derive, name) &&
-                    contents_find(contents, stream_name_for(stream, name)) != NO_NAME;
+                    renaming_find(contents, stream, name) != NO_NAME;
     /* A formula that this file does not need is still parsed, so that a mistake in it
      * is reported. */
     StreamConfig unused = {0};

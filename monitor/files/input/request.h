@@ -30,8 +30,9 @@ typedef struct {
     TimeUnit unit;
     double period;
     Overrides overrides;
-    OptionValues derived;     /* NAME=FORMULA, used only if the file lacks NAME */
-    OptionValues own_derived; /* the same for this file alone, and always used */
+    OptionValues derived;              /* NAME=FORMULA, used only if the file lacks NAME */
+    OptionValues own_derived;          /* the same for this file alone, and always used */
+    OptionValues renamed, own_renamed; /* NAME=COLUMN, for both files and for this one alone */
 } FileRequest;
 
 /* The options for a reference that is an FMU. */

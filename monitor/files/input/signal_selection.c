@@ -3,43 +3,14 @@
 #include <stdlib.h>
 
 #include "adapters/base/memory.h"
+#include "adapters/base/wildcard.h"
 #include "adapters/os/console.h"
-
-/* In the pattern, * stands for any text. No other character is special. */
-static bool matches(const char *pattern, const char *name)
-{
-    const char *after_star = NULL, *resumed = name;
-    while (*name != '\0') {
-        if (*pattern == '*') {
-            after_star = ++pattern;
-            resumed = name;
-        } else if (*pattern == *name) {
-            pattern++;
-            name++;
-        } else if (after_star) {
-            pattern = after_star;
-            name = ++resumed;
-        } else {
-            return false;
-        }
-    }
-    return pattern[strspn(pattern, "*")] == '\0';
-}
-
-bool name_matches_any(const char *pattern, const Names *names)
-{
-    for (size_t k = 0; k < names->count; k++) {
-        if (strcmp(pattern, names->items[k]) != 0 && matches(pattern, names->items[k]))
-            return true;
-    }
-    return false;
-}
 
 static bool add_matches(const char *pattern, const Names *known, Names *names)
 {
     bool has_any = false;
     for (size_t k = 0; k < known->count; k++) {
-        if (matches(pattern, known->items[k])) {
+        if (wildcard_matches(pattern, known->items[k])) {
             names_add(names, text_of(known->items[k]));
             has_any = true;
         }

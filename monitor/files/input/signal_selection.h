@@ -20,9 +20,6 @@ typedef struct {
  * stars in it. An item that matches nothing is added as it is, for the caller to refuse. */
 void name_list_expand(Text list, const Vocabulary *vocabulary, Names *names);
 
-/* Whether the pattern, in which * stands for any text, matches one of the names besides itself. */
-bool name_matches_any(const char *pattern, const Names *names);
-
 typedef struct {
     ChannelPick *picks;
     Names names; /* one for each pick: as the user typed it, or else the channel's own */

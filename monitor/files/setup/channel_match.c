@@ -1,15 +1,17 @@
 #include "channel_match.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/event.h"
 
+/* A rename such as speed=column2 gives a file names. */
 static bool is_nameless(const FilePair *files, size_t side)
 {
-    return file_pair_contents(files, side)->is_nameless;
+    return file_pair_contents(files, side)->is_nameless && !files->names[side].has_renamed;
 }
 
 static const char *numeric_name(const FilePair *files, size_t side, size_t position)
 {
-    return file_pair_contents(files, side)->channels[files->numeric[side][position]].name;
+    return files->names[side].items[files->numeric[side][position]];
 }
 
 /* Two files with one signal each are compared even if the two names differ. */
@@ -18,8 +20,8 @@ static bool have_one_signal_each(const FilePair *files)
     bool may_feed = files->model && files->model->config->inputs;
     return !may_feed && files->derived[0].count + files->derived[1].count == 0 &&
            files->numeric_counts[0] == 1 && files->numeric_counts[1] == 1 &&
-           contents_find(file_pair_contents(files, 1), numeric_name(files, 0, 0)) == NO_NAME &&
-           contents_find(file_pair_contents(files, 0), numeric_name(files, 1, 0)) == NO_NAME;
+           recording_find_signal(files->recordings[1], numeric_name(files, 0, 0)) == NO_NAME &&
+           recording_find_signal(files->recordings[0], numeric_name(files, 1, 0)) == NO_NAME;
 }
 
 static void list_derived(FilePair *files, size_t side)
@@ -39,6 +41,7 @@ bool file_pair_prepare(FilePair *files, Problem *problem)
     for (size_t side = 0; side < 2; side++) {
         const Contents *contents = file_pair_contents(files, side);
         list_derived(files, side);
+        files->names[side] = renaming_signal_names(contents, &files->config->streams[side]);
         files->numeric[side] = allocate(contents->count, sizeof(size_t));
         for (size_t k = 0; k < contents->count; k++) {
             if (contents->channels[k].use == USE_SIGNAL &&
@@ -51,7 +54,7 @@ bool file_pair_prepare(FilePair *files, Problem *problem)
     return !files->pairs_by_position || files->numeric_counts[0] == files->numeric_counts[1] ||
            FAIL(problem,
                 "%s has %zu signals and %s has %zu, and with no header they can only pair by "
-                "position; add a row of names",
+                "position; add a row of names, or name columns as in --rename speed=column2",
                 recording_name(files->recordings[0]), files->numeric_counts[0],
                 recording_name(files->recordings[1]), files->numeric_counts[1]);
 }
@@ -61,6 +64,7 @@ void file_pair_free(FilePair *files)
     for (size_t side = 0; side < 2; side++) {
         free(files->numeric[side]);
         free(files->computed[side]);
+        signal_names_free(&files->names[side]);
         names_free(&files->derived[side]);
     }
 }
@@ -140,17 +144,24 @@ bool channel_match_has_states(const FilePair *files, ChannelMatch match)
     return held >> HOLDS_MIXED & 1U || (held >> HOLDS_STATES & 1U && !(held >> HOLDS_NUMBERS & 1U));
 }
 
+static const char *signal_name(const FilePair *files, ChannelMatch match, size_t side)
+{
+    const SignalNames *names = &files->names[side];
+    return match.channels[side] < names->count ? names->items[match.channels[side]]
+                                               : channel_match_channel(files, match, side)->name;
+}
+
 /* Adds the elements such as y.0 that the reference calls y[1]. Only the first name finds both. */
 static void add_streamed_elements(const FilePair *files, Names *common)
 {
     const Contents *contents = file_pair_contents(files, SKORO_SYSTEM);
     for (size_t k = 0; !files->pairs_by_position && k < contents->count; k++) {
-        const char *name = contents->channels[k].name;
+        const char *name = files->names[SKORO_SYSTEM].items[k];
         if (!strchr(name, '.'))
             continue;
         ChannelMatch match = channel_match_find(files, name);
         if (channel_match_is_signal(files, match) &&
-            channel_match_find(files, channel_match_channel(files, match, SKORO_REFERENCE)->name)
+            channel_match_find(files, signal_name(files, match, SKORO_REFERENCE))
                     .channels[SKORO_SYSTEM] == NO_NAME)
             names_add(common, text_of(name));
     }
@@ -160,10 +171,10 @@ Names file_pair_common_signals(const FilePair *files)
 {
     Names common = {0};
     size_t side = is_nameless(files, 0) && !is_nameless(files, 1);
-    const Contents *contents = file_pair_contents(files, side);
-    for (size_t k = 0; k < contents->count; k++) {
-        if (channel_match_is_signal(files, channel_match_find(files, contents->channels[k].name)))
-            names_add(&common, text_of(contents->channels[k].name));
+    const SignalNames *names = &files->names[side];
+    for (size_t k = 0; k < names->count; k++) {
+        if (channel_match_is_signal(files, channel_match_find(files, names->items[k])))
+            names_add(&common, text_of(names->items[k]));
     }
     add_streamed_elements(files, &common);
     for (const Names *derived = files->derived; derived < files->derived + 2; derived++) {
@@ -173,6 +184,18 @@ Names file_pair_common_signals(const FilePair *files)
         }
     }
     return common;
+}
+
+bool file_pair_suggest_rename(const FilePair *files, size_t side, const Names *wanted,
+                              Problem *problem)
+{
+    char *rename = renaming_suggest(wanted, file_pair_contents(files, side));
+    /* The user may paste this into a shell, where a quote in a name would end the argument. */
+    bool is_suggested = rename && !strchr(rename, '\'');
+    if (is_suggested)
+        problem_set(problem, "%s; try --%s-rename '%s'", problem->text, STREAM_NAMES[side], rename);
+    free(rename);
+    return is_suggested;
 }
 
 /* The key begins with a control character, so it cannot equal a signal's name. */

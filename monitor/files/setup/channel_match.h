@@ -5,6 +5,7 @@
 #define SKORO_SETUP_CHANNEL_MATCH_H
 
 #include "monitor/files/input/recording.h"
+#include "monitor/files/input/renaming.h"
 #include "monitor/model/model_plan.h"
 
 typedef struct {
@@ -14,6 +15,7 @@ typedef struct {
     size_t *numeric[2],
         numeric_counts[2]; /* the channels of each file's numeric signals, in order */
     bool pairs_by_position;
+    SignalNames names[2];
     Names derived[2];     /* the names of each side's computed signals */
     Channel *computed[2]; /* a channel for each of those names */
 } FilePair;
@@ -49,6 +51,11 @@ bool channel_match_has_states(const FilePair *files, ChannelMatch match);
 
 /* The signals that are compared by default, under the reference's names if it has a header. */
 Names file_pair_common_signals(const FilePair *files);
+
+/* Adds to the problem a --rename by which one file would have the wanted signals, if there is any.
+ * Returns whether there is. */
+bool file_pair_suggest_rename(const FilePair *files, size_t side, const Names *wanted,
+                              Problem *problem);
 
 /* A set of signals that remembers their channels too, so that any name for a channel finds its
  * signal. Zero is a valid empty set. */

@@ -1,7 +1,6 @@
 #include "channel_picks.h"
 
 #include "adapters/base/memory.h"
-#include "monitor/files/input/signal_selection.h"
 
 enum { FORMS = 2 };
 
@@ -56,9 +55,7 @@ bool channel_picks_resolve(void *context, const NameQuery *query, NameAnswer *an
     size_t index = recording_find_signal(picks->recording, query->name);
     if (index == NO_NAME || !channel_can_be_read(&contents->channels[index])) {
         if (!query->is_optional)
-            signal_selection_find(contents,
-                                  stream_name_for(recording_stream(picks->recording), query->name),
-                                  &index, problem);
+            recording_explain_missing(picks->recording, query->name, problem);
         return false;
     }
     const Channel *channel = &contents->channels[index];

@@ -1,6 +1,7 @@
 #include "choose_checks.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/base/wildcard.h"
 #include "adapters/os/console.h"
 #include "adapters/sample/formula.h"
 #include "monitor/files/input/signal_selection.h"
@@ -170,7 +171,7 @@ static void warn_of_unknown_ignored(const Choice *choice, const Names *names)
         if (exists(choice, name))
             continue;
         char *elements = string_print("%s[*]", name);
-        if (!name_matches_any(name, names) && !name_matches_any(elements, names))
+        if (!wildcard_matches_any(name, names) && !wildcard_matches_any(elements, names))
             log_line("warning: --ignore names \"%s\", which neither file has", name);
         free(elements);
     }
@@ -301,20 +302,20 @@ static bool refuse_nothing_in_common(const Choice *choice, Problem *problem)
                     choice->offered.items[0]);
     if (choice->offered.count > 0)
         return FAIL(problem, "no signal is left to compare; --ignore names them all");
-    NameListing listings[2];
-    for (size_t side = 0; side < 2; side++) {
-        const Contents *contents = file_pair_contents(choice->files, side);
-        if (!contents_require_signal(contents, problem))
-            return false;
-        Names signals = contents_signals(contents);
-        listings[side] = names_listing(&signals);
-        names_free(&signals);
-    }
-    return FAIL(problem,
-                "%s (%s) and %s (%s) have no signal in common; rename the columns, or use "
-                "`rename` in a --config",
-                recording_name(choice->files->recordings[0]), listings[0].text,
-                recording_name(choice->files->recordings[1]), listings[1].text);
+    const FilePair *files = choice->files;
+    if (!contents_require_signal(file_pair_contents(files, 0), problem) ||
+        !contents_require_signal(file_pair_contents(files, 1), problem))
+        return false;
+    Names signals[2] = {contents_signals(file_pair_contents(files, 0)),
+                        contents_signals(file_pair_contents(files, 1))};
+    problem_set(problem, "%s (%s) and %s (%s) have no signal in common",
+                recording_name(files->recordings[0]), names_listing(&signals[0]).text,
+                recording_name(files->recordings[1]), names_listing(&signals[1]).text);
+    if (!file_pair_suggest_rename(files, SKORO_SYSTEM, &signals[SKORO_REFERENCE], problem))
+        problem_set(problem, "%s; pair them with --system-rename NAME=COLUMN", problem->text);
+    names_free(&signals[0]);
+    names_free(&signals[1]);
+    return false;
 }
 
 static bool choose(Choice *choice, Names *named, SignalSet *ignored, Problem *problem)

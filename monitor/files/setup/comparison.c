@@ -6,7 +6,6 @@
 #include "choose_checks.h"
 #include "model_recording.h"
 #include "monitor/files/input/parallel.h"
-#include "monitor/files/input/signal_selection.h"
 #include "percent_tolerance.h"
 #include "unused_settings.h"
 
@@ -189,9 +188,11 @@ void comparison_explain_missing(const Comparison *comparison, const char *signal
     const Channel *reference =
         channel_match_channel(files, channel_match_find(files, signal), SKORO_REFERENCE);
     size_t side = reference && channel_can_be_read(reference);
-    signal_selection_find(file_pair_contents(files, side),
-                          stream_name_for(&comparison->config.streams[side], signal), &(size_t){0},
-                          problem);
+    recording_explain_missing(files->recordings[side], signal, problem);
+    Names wanted = {0};
+    names_add(&wanted, text_of(signal));
+    file_pair_suggest_rename(files, side, &wanted, problem);
+    names_free(&wanted);
 }
 
 bool comparison_require_signals(const Comparison *comparison, Problem *problem)

@@ -28,7 +28,7 @@ static LeftOutGroup explain(const ChannelUses *uses, SkoroSide side, size_t inde
                                  (channel->use == USE_SIGNAL || channel->use == USE_UNREADABLE)};
     bool is_chosen = uses->request->signals.count > 0 || request_has_config(uses->request);
     omitted.was_asked = is_chosen && !signal_set_has_channel(&uses->lacking, side, index);
-    ChannelMatch match = channel_match_find(files, channel->name);
+    ChannelMatch match = channel_match_find(files, files->names[side].items[index]);
     const Channel *partner = channel_match_channel(files, match, !side);
     if (channel->use != USE_SIGNAL)
         omitted.why = string_copy(channel->why);

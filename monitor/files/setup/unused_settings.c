@@ -62,6 +62,17 @@ static void log_unused_formulas(const FilePair *files, OptionValues typed, const
     }
 }
 
+/* The option is for the sides from `first` to `last`. */
+static void log_unused_renames(const FilePair *files, OptionValues typed, size_t first, size_t last)
+{
+    for (size_t k = 0; k < typed.count; k++) {
+        if (!renaming_has_column(file_pair_contents(files, first), typed.items[k]) &&
+            !renaming_has_column(file_pair_contents(files, last), typed.items[k]))
+            log_line("warning: --rename %s is not used, since no column fits what follows the =",
+                     text_excerpt(text_of(typed.items[k])).text);
+    }
+}
+
 static bool has_percentage(const CheckList *checks)
 {
     for (const CheckConfig *check = checks->items; check < checks->items + checks->count; check++) {
@@ -78,6 +89,9 @@ void unused_settings_log_options(const FilePair *files, const Request *request)
     const Config *config = files->config;
     if (request->floor > 0 && !has_percentage(&config->checks))
         log_line("warning: --floor is not used, since no tolerance is a percentage");
+    log_unused_renames(files, request->files[SKORO_SYSTEM].renamed, SKORO_REFERENCE, SKORO_SYSTEM);
+    for (size_t side = 0; side < 2; side++)
+        log_unused_renames(files, request->files[side].own_renamed, side, side);
     Names read[2];
     for (SkoroSide side = 0; side < 2; side++)
         read[side] = stream_names_read(&config->streams[side], side, &config->checks);

@@ -6,8 +6,9 @@ static bool add_column(void *context, const NameQuery *query, NameAnswer *answer
 {
     (void)problem;
     StreamBinding *binding = context;
-    answer->column =
-        names_add(&binding->signals, text_of(stream_name_for(binding->config, query->name)));
+    char *name = stream_name_for(binding->config, query->name);
+    answer->column = names_add(&binding->signals, text_of(name));
+    free(name);
     return true;
 }
 

@@ -385,6 +385,7 @@ OPTIONS = {
     "--data-row": option("junk first", "--data-row 3", "data from line 3"),
     "--date-order": option("dates", "--date-order dmy", "calendar time"),
     "--time-origin": option("shifted", "--time-origin first", CONFORMS),
+    "--rename": option("renamed", "--rename x=a", CONFORMS),
     "--derive": option("renamed", "--derive x=a", CONFORMS),
     "--max-gap": option("gap", "--max-gap 15ms", INCOMPLETE),
     "tune --max-gap": option("gap", "--max-gap 0", "--max-gap must be"),
@@ -484,7 +485,7 @@ def observe(tmp_path, fmu):
             "check": [*files, *form, *limits],
             "distance": [*files, *form, *limits],
             "tune": files,
-            "export": files[SCENES[scene][0] is not None:],
+            "export": files[SCENES[scene][0] is not None :],
             "inspect": ["s.csv"],
             "replay": ["s.csv", "--udp", address, "--speed", 0]
             + (layers + ["--stream", "system"] if layers else []),
