@@ -21,9 +21,7 @@ void contents_free(Contents *contents)
     names_free(&contents->folded);
 }
 
-/* Makes a lookup key: the text in lower case, without spaces or underscores. It is not
- * printable. */
-static Buffer fold(Text text)
+Buffer name_fold(Text text)
 {
     Buffer folded = {0};
     buffer_add_text(&folded, "=");
@@ -39,7 +37,7 @@ static Buffer fold(Text text)
 
 static bool folds_equal(Text a, Text b)
 {
-    Buffer folded[2] = {fold(a), fold(b)};
+    Buffer folded[2] = {name_fold(a), name_fold(b)};
     bool are_alike = strcmp(folded[0].data, folded[1].data) == 0;
     buffer_free(&folded[0]);
     buffer_free(&folded[1]);
@@ -80,7 +78,7 @@ Channel *contents_add(Contents *contents, const char *name, const char *unit)
                          .previous_alike = NO_NAME};
     text_make_printable(channel->unit);
 
-    Buffer folded = fold(name_without_unit(channel->name, &(Text){0}));
+    Buffer folded = name_fold(name_without_unit(channel->name, &(Text){0}));
     size_t known = contents->folded.count, key = names_add(&contents->folded, text_of(folded.data));
     buffer_free(&folded);
     channel->previous_alike = key < known ? contents->latest_alike[key] : NO_NAME;
@@ -170,7 +168,7 @@ static size_t find_alike(const Contents *contents, const char *name)
     size_t exact = names_find(&contents->names, text_of(name));
     if (exact != NO_NAME)
         return exact;
-    Buffer folded = fold(name_without_unit(name, &(Text){0}));
+    Buffer folded = name_fold(name_without_unit(name, &(Text){0}));
     size_t key = names_find(&contents->folded, text_of(folded.data));
     buffer_free(&folded);
     /* Match 0 needs the same unit too. Match 1, the fallback, lets either name omit the unit. */

@@ -92,6 +92,10 @@ void contents_log_warnings(const Contents *contents, size_t *logged);
  * Returns NO_NAME if there is none, or several are alike. */
 size_t contents_find(const Contents *contents, const char *name);
 
+/* Makes a lookup key: the name in lower case, without spaces or underscores. It is not printable.
+ */
+Buffer name_fold(Text text);
+
 /* Whether two names differ only in case, spaces, underscores, or a unit that one of them omits. */
 bool names_are_alike(const char *a, const char *b);
 

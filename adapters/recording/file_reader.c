@@ -71,8 +71,6 @@ void file_reader_close(FileReader *reader)
     if (!reader)
         return;
     close_file(reader);
-    for (size_t k = 0; k < reader->pick_count; k++)
-        free((char *)reader->picks[k].unit);
     free(reader->picks);
     free(reader);
 }
@@ -98,8 +96,6 @@ bool file_reader_select(FileReader *reader, const ChannelPick *picks, size_t cou
     reader->nan_checks = reader->options.skips_nan ? count : 0;
     reader->picks = duplicate(picks, count, sizeof *picks);
     reader->pick_count = count;
-    for (size_t k = 0; k < count; k++)
-        reader->picks[k].unit = picks[k].unit ? string_copy(picks[k].unit) : NULL;
     return reader->format->select(reader->state, reader->picks, count, problem);
 }
 

@@ -16,8 +16,7 @@ void file_reader_close(FileReader *reader);
 /* Reading rows may add warnings to the contents. */
 const Contents *file_reader_contents(const FileReader *reader);
 
-/* Call this once, before the first row. The channels must be readable, and only one with two forms
- * may be picked twice. The picks are copied. */
+/* Call this once, before the first row. The channels must be readable. The picks are copied. */
 bool file_reader_select(FileReader *reader, const ChannelPick *picks, size_t count,
                         Problem *problem);
 ReadResult file_reader_next(FileReader *reader, FileRow *row, Problem *problem);

@@ -11,9 +11,9 @@
 
 /* A channel to read, and how. */
 typedef struct {
-    size_t channel;   /* an index into the contents */
-    bool as_states;   /* read named values as states, not as their numbers */
-    const char *unit; /* to convert to, if cells carry a unit; null for the channel's */
+    size_t channel;            /* an index into the contents */
+    bool as_states;            /* read named values as states, not as their numbers */
+    UnitConversion conversion; /* a Recording applies it, and a format ignores it; may be zero */
 } ChannelPick;
 
 typedef struct {
@@ -33,7 +33,7 @@ typedef struct {
     bool (*recognises)(Text start); /* null for CSV, which accepts any file */
     void *(*open)(FileInput *input, const ReadOptions *options, Contents *contents,
                   Problem *problem);
-    /* Is called once, with channels that can be read. Only one with two forms may be picked twice.
+    /* Is called once, with channels that can be read. A channel may be picked twice.
      * The picks outlive the state. */
     bool (*select)(void *state, const ChannelPick *picks, size_t count, Problem *problem);
     /* Within a run, the rows' time never goes back. */

@@ -80,6 +80,22 @@ Text name_without_unit(const char *name, Text *unit)
     return unit->size > 0 ? text_trim((Text){name, (size_t)(open - name)}) : text;
 }
 
+Text name_without_any_unit(const char *name, Text *unit)
+{
+    Text bare = name_without_unit(name, unit);
+    for (size_t at = 1; unit->size == 0 && at + 1 < bare.size; at++) {
+        Text rest = text_after(bare, at);
+        size_t separator = text_starts_with(rest, text_of(" in "))
+                               ? strlen(" in ")
+                               : strchr("_/ ", name[at]) != NULL;
+        if (separator > 0 && unit_is_known(text_after(rest, separator))) {
+            *unit = text_trim(text_after(rest, separator));
+            return text_trim((Text){name, at});
+        }
+    }
+    return bare;
+}
+
 /* Reads the unit in a word such as "timems", where nothing separates it from the time word. */
 static bool read_attached_unit(Text word, TimeUnit *unit)
 {

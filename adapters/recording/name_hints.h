@@ -9,6 +9,10 @@
 /* Returns "speed" for "speed [m/s]" or "speed (m/s)". `unit` is empty if the name states none. */
 Text name_without_unit(const char *name, Text *unit);
 
+/* Like name_without_unit, but also takes a known unit at the end, as in U_mV, U/mV or U in mV.
+ * That may be no unit after all, as in phase_A. */
+Text name_without_any_unit(const char *name, Text *unit);
+
 /* Whether any word of the name, or every word, is in a list such as "time|clock". */
 bool name_has_word(Text name, const char *words);
 bool name_has_only_words(Text name, const char *words);

@@ -101,6 +101,11 @@ Text unit_without_prefix(Text unit)
     return take_prefix(unit, &(int){0});
 }
 
+Text unit_if_any(const char *unit)
+{
+    return text_of(!unit || text_is_one_of(text_of(unit), "-|1|none|n/a") ? "" : unit);
+}
+
 static bool are_same(Text a, Text b)
 {
     return a.data && b.data && a.size == b.size && text_starts_with(a, b);

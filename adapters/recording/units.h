@@ -12,6 +12,9 @@
 /* Whether the text is a common unit of any quantity, such as "mV" or "km/h". */
 bool unit_is_known(Text unit);
 
+/* Returns an empty text for null, or for what stands in place of a unit, such as "-". */
+Text unit_if_any(const char *unit);
+
 /* Returns what follows the unit's SI prefix. The result's data is null if there is no prefix. */
 Text unit_without_prefix(Text unit);
 

@@ -39,7 +39,7 @@ static bool open_system(Export *export, Problem *problem)
         return false;
     const Contents *contents = recording_contents(export->system);
     log_line("%s: time is %s", contents->file, contents->time_text);
-    export->selection = channel_picks_of(export->system);
+    export->selection = (ChannelPicks){.recording = export->system};
     NameResolver resolver = {channel_picks_resolve, &export->selection, .knows_all_names = true};
     Binding binding;
     bool is_bound = binding_init(&binding, &export->config, SKORO_SYSTEM,

@@ -73,8 +73,7 @@ void unused_keys_of_source(const YamlNode *node, const StreamConfig *stream, Nam
     warn_of_time(node, stream, warnings);
 }
 
-/* The formula may be null. */
-static void add_inputs(Names *names, const char *text)
+void names_add_formula_inputs(Names *names, const char *text)
 {
     Formula *formula = text ? formula_create(text, &(Problem){""}) : NULL;
     for (size_t k = 0; formula && k < formula_inputs(formula)->count; k++)
@@ -86,11 +85,11 @@ Names stream_names_read(const StreamConfig *stream, SkoroSide side, const CheckL
 {
     Names names = checks_signals(checks);
     for (size_t k = 0; k < checks->count; k++)
-        add_inputs(&names, checks->items[k].when[side]);
-    add_inputs(&names, stream->trigger);
+        names_add_formula_inputs(&names, checks->items[k].when[side]);
+    names_add_formula_inputs(&names, stream->trigger);
     /* The list grows as it is walked, which follows formulas that read other formulas. */
     for (size_t k = 0; k < names.count; k++)
-        add_inputs(&names, json_text_at(stream->derive, names.items[k]));
+        names_add_formula_inputs(&names, json_text_at(stream->derive, names.items[k]));
     return names;
 }
 

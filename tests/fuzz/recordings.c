@@ -16,7 +16,7 @@ static void read_all(Recording *recording)
         require(text_is_printable(text_of(channel->name)) &&
                 contents_find(contents, channel->name) == k);
         if (channel_can_be_read(channel))
-            picks[count++] = (ChannelPick){k, channel_has_states(channel), NULL};
+            picks[count++] = (ChannelPick){k, .as_states = channel_has_states(channel)};
     }
     Problem problem;
     double last = -INFINITY;

@@ -107,20 +107,28 @@ static void *open_csv(FileInput *input, const ReadOptions *options, Contents *co
     return NULL;
 }
 
-/* Whether the file's layout and the picks allow the fast path. It gives each cell one value, and a
- * switch may be picked twice. */
-static bool has_plain_rows(const Csv *csv, const ChannelPick *picks)
+/* Returns null unless the file's layout and the picks allow the fast path, which gives each cell at
+ * most one value. */
+static size_t *find_value_indices(const Csv *csv)
 {
     const CsvDialect *dialect = &csv->dialect;
     const TimeAxis *axis = &csv->axis;
     bool is_plain = dialect->delimiter != ' ' && dialect->delimiter != dialect->notation.mark &&
                     axis->run == NO_NAME && axis->fraction == NO_NAME &&
                     axis->row_counter == NO_NAME && axis->counter_mask == 0;
-    for (size_t k = 0; k < csv->parser.count; k++)
-        is_plain &= csv->parser.picks[k].source.elements == 0 &&
-                    csv->parser.picks[k].source.own_time == NO_NAME &&
-                    !csv->reader.contents->channels[picks[k].channel].is_switch;
-    return is_plain;
+    size_t *indices = allocate(dialect->column_count, sizeof *indices);
+    for (size_t k = 0; k < dialect->column_count; k++)
+        indices[k] = NO_NAME;
+    for (size_t k = 0; k < csv->parser.count; k++) {
+        const ChannelSource *source = &csv->parser.picks[k].source;
+        is_plain &= source->elements == 0 && source->own_time == NO_NAME &&
+                    indices[source->column] == NO_NAME;
+        indices[source->column] = k;
+    }
+    if (is_plain)
+        return indices;
+    free(indices);
+    return NULL;
 }
 
 static bool select_channels(void *state, const ChannelPick *picks, size_t count, Problem *problem)
@@ -132,18 +140,11 @@ static bool select_channels(void *state, const ChannelPick *picks, size_t count,
     csv->parser.count = count;
     for (size_t k = 0; k < count; k++) {
         const Channel *channel = &csv->reader.contents->channels[picks[k].channel];
-        const char *unit = picks[k].unit ? picks[k].unit : channel->unit;
         csv->parser.picks[k] =
             (CsvPick){csv->sources[picks[k].channel], channel->name, picks[k].as_states,
-                      .unit = channel->has_unit_in_cells ? unit : NULL};
+                      .unit = channel->has_unit_in_cells ? channel->unit : NULL};
     }
-    if (!has_plain_rows(csv, picks))
-        return true;
-    csv->value_indices = allocate(csv->dialect.column_count, sizeof *csv->value_indices);
-    for (size_t k = 0; k < csv->dialect.column_count; k++)
-        csv->value_indices[k] = NO_NAME;
-    for (size_t k = 0; k < count; k++)
-        csv->value_indices[csv->parser.picks[k].source.column] = k;
+    csv->value_indices = find_value_indices(csv);
     return true;
 }
 

@@ -23,6 +23,9 @@ struct Recording {
     double time;
     FileRow row;
 
+    UnitConversion *conversions; /* for each column; null if none is converted */
+    double *converted;           /* a row */
+
     size_t seq_channel; /* or NO_NAME */
     size_t seq_column;  /* in the reader's rows; past the recording's width unless it is a signal */
     SeqTracker seq_tracker;
@@ -77,6 +80,8 @@ void recording_close(Recording *recording)
     file_reader_close(recording->reader);
     trigger_destroy(recording->trigger);
     row_block_free(&recording->whole);
+    free(recording->conversions);
+    free(recording->converted);
     free(recording);
 }
 
@@ -123,10 +128,34 @@ bool recording_can_be_reopened(const Recording *recording)
     return recording->reader && file_reader_can_be_reopened(recording->reader);
 }
 
+static void note_conversions(Recording *recording, const ChannelPick *picks, size_t count)
+{
+    for (size_t k = 0; k < count; k++) {
+        if (picks[k].conversion.divisor == 0)
+            continue;
+        if (!recording->conversions) {
+            recording->conversions = allocate(count, sizeof(UnitConversion));
+            recording->converted = allocate(count, sizeof(double));
+        }
+        recording->conversions[k] = picks[k].conversion;
+    }
+}
+
+static const double *convert_units(const Recording *recording, const double *values)
+{
+    for (size_t k = 0; k < recording_width(recording); k++) {
+        const UnitConversion *conversion = &recording->conversions[k];
+        recording->converted[k] =
+            conversion->divisor == 0 ? values[k] : unit_conversion_apply(*conversion, values[k]);
+    }
+    return recording->converted;
+}
+
 bool recording_select(Recording *recording, const ChannelPick *picks, size_t count,
                       Problem *problem)
 {
     recording->whole.table.signals = count;
+    note_conversions(recording, picks, count);
     if (recording->seq_channel == NO_NAME)
         return !recording->reader || file_reader_select(recording->reader, picks, count, problem);
     ChannelPick *all = allocate(count + 1, sizeof *all);
@@ -319,13 +348,15 @@ static bool take_row(Recording *recording, Problem *problem)
     recording->time = time = time > before ? time : before;
     if (recording->seq_channel != NO_NAME)
         follow_seq(recording, time);
+    const double *values =
+        recording->conversions ? convert_units(recording, row->values) : row->values;
     if (!recording->trigger) {
-        add_row(recording, time, row->values);
+        add_row(recording, time, values);
         return true;
     }
     if (!row->begins_run && stream_is_gap(recording->stream, time - before))
         trigger_add_gap(recording->trigger, &(Gap){GAP_LONG_STEP, before, .until = time});
-    trigger_add(recording->trigger, &(Point){time, row->values, {time, time}});
+    trigger_add(recording->trigger, &(Point){time, values, {time, time}});
     return true;
 }
 
@@ -383,7 +414,7 @@ void recording_add_run(Recording *recording, const RunStart *run)
 
 bool recording_add_row(Recording *recording, double time, const double *values)
 {
-    add_row(recording, time, values);
+    add_row(recording, time, recording->conversions ? convert_units(recording, values) : values);
     return !recording->is_full &&
            recording_can_hold(recording, (double)recording->whole.table.count);
 }

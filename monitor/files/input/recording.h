@@ -44,8 +44,7 @@ size_t recording_find_signal(const Recording *recording, const char *signal);
 /* Says why the recording has no readable channel for the signal. */
 void recording_explain_missing(const Recording *recording, const char *signal, Problem *problem);
 
-/* Sets the channels that each row holds, in this order. Only a channel with two forms may be picked
- * twice. */
+/* Sets the channels that each row holds, in this order, and the units that they get. */
 bool recording_select(Recording *recording, const ChannelPick *picks, size_t count,
                       Problem *problem);
 size_t recording_width(const Recording *recording);

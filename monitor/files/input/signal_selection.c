@@ -115,7 +115,7 @@ bool signal_selection_choose(SignalSelection *selection, const Contents *content
             continue;
         is_skipped[channel] = true;
         selection->picks[names_add(&selection->names, text_of(wanted->items[k]))] =
-            (ChannelPick){channel, channel_has_states(&contents->channels[channel]), NULL};
+            (ChannelPick){channel, .as_states = channel_has_states(&contents->channels[channel])};
     }
     free(is_skipped);
     names_free(&all);

@@ -20,8 +20,8 @@ static bool have_one_signal_each(const FilePair *files)
     bool may_feed = files->model && files->model->config->inputs;
     return !may_feed && files->derived[0].count + files->derived[1].count == 0 &&
            files->numeric_counts[0] == 1 && files->numeric_counts[1] == 1 &&
-           recording_find_signal(files->recordings[1], numeric_name(files, 0, 0)) == NO_NAME &&
-           recording_find_signal(files->recordings[0], numeric_name(files, 1, 0)) == NO_NAME;
+           channel_match_by_name(files, numeric_name(files, 0, 0)).channels[1] == NO_NAME &&
+           channel_match_by_name(files, numeric_name(files, 1, 0)).channels[0] == NO_NAME;
 }
 
 static void list_derived(FilePair *files, size_t side)
@@ -49,6 +49,7 @@ bool file_pair_prepare(FilePair *files, Problem *problem)
                 files->numeric[side][files->numeric_counts[side]++] = k;
         }
     }
+    files->partners = unit_partners_find(files->recordings, files->names);
     files->pairs_by_position =
         is_nameless(files, 0) || is_nameless(files, 1) || have_one_signal_each(files);
     return !files->pairs_by_position || files->numeric_counts[0] == files->numeric_counts[1] ||
@@ -61,6 +62,7 @@ bool file_pair_prepare(FilePair *files, Problem *problem)
 
 void file_pair_free(FilePair *files)
 {
+    unit_partners_free(&files->partners);
     for (size_t side = 0; side < 2; side++) {
         free(files->numeric[side]);
         free(files->computed[side]);
@@ -87,16 +89,26 @@ static size_t position_of(const FilePair *files, const char *signal, ChannelMatc
     return position;
 }
 
+ChannelMatch channel_match_by_name(const FilePair *files, const char *signal)
+{
+    ChannelMatch match = {{recording_find_signal(files->recordings[0], signal),
+                           recording_find_signal(files->recordings[1], signal)}};
+    for (size_t side = 0; side < 2; side++) {
+        if (match.channels[side] == NO_NAME && match.channels[!side] != NO_NAME)
+            match.channels[side] = files->partners.channels[!side][match.channels[!side]];
+    }
+    return match;
+}
+
 ChannelMatch channel_match_find(const FilePair *files, const char *signal)
 {
-    ChannelMatch named;
+    ChannelMatch named = channel_match_by_name(files, signal);
     bool is_derived = false;
     for (size_t side = 0; side < 2; side++) {
         size_t index = names_find(&files->derived[side], text_of(signal));
         is_derived |= index != NO_NAME;
-        named.channels[side] = index == NO_NAME
-                                   ? recording_find_signal(files->recordings[side], signal)
-                                   : file_pair_contents(files, side)->count + index;
+        if (index != NO_NAME)
+            named.channels[side] = file_pair_contents(files, side)->count + index;
     }
     size_t position =
         files->pairs_by_position && !is_derived ? position_of(files, signal, named) : NO_NAME;
@@ -144,7 +156,7 @@ bool channel_match_has_states(const FilePair *files, ChannelMatch match)
     return held >> HOLDS_MIXED & 1U || (held >> HOLDS_STATES & 1U && !(held >> HOLDS_NUMBERS & 1U));
 }
 
-static const char *signal_name(const FilePair *files, ChannelMatch match, size_t side)
+const char *channel_match_signal(const FilePair *files, ChannelMatch match, size_t side)
 {
     const SignalNames *names = &files->names[side];
     return match.channels[side] < names->count ? names->items[match.channels[side]]
@@ -161,7 +173,7 @@ static void add_streamed_elements(const FilePair *files, Names *common)
             continue;
         ChannelMatch match = channel_match_find(files, name);
         if (channel_match_is_signal(files, match) &&
-            channel_match_find(files, signal_name(files, match, SKORO_REFERENCE))
+            channel_match_find(files, channel_match_signal(files, match, SKORO_REFERENCE))
                     .channels[SKORO_SYSTEM] == NO_NAME)
             names_add(common, text_of(name));
     }

@@ -4,9 +4,8 @@
 #ifndef SKORO_SETUP_CHANNEL_MATCH_H
 #define SKORO_SETUP_CHANNEL_MATCH_H
 
-#include "monitor/files/input/recording.h"
-#include "monitor/files/input/renaming.h"
 #include "monitor/model/model_plan.h"
+#include "unit_partners.h"
 
 typedef struct {
     Config *config;
@@ -16,6 +15,7 @@ typedef struct {
         numeric_counts[2]; /* the channels of each file's numeric signals, in order */
     bool pairs_by_position;
     SignalNames names[2];
+    UnitPartners partners;
     Names derived[2];     /* the names of each side's computed signals */
     Channel *computed[2]; /* a channel for each of those names */
 } FilePair;
@@ -36,6 +36,12 @@ typedef struct {
 } ChannelMatch;
 
 ChannelMatch channel_match_find(const FilePair *files, const char *signal);
+
+/* Like channel_match_find, but only among the files' own channels, and never by position. */
+ChannelMatch channel_match_by_name(const FilePair *files, const char *signal);
+
+/* The name that a check would use for one side's channel, which must exist. */
+const char *channel_match_signal(const FilePair *files, ChannelMatch match, size_t side);
 
 /* Returns null if that side has no channel. */
 const Channel *channel_match_channel(const FilePair *files, ChannelMatch match, size_t side);

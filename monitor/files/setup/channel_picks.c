@@ -1,33 +1,30 @@
 #include "channel_picks.h"
 
 #include "adapters/base/memory.h"
-
-enum { FORMS = 2 };
-
-ChannelPicks channel_picks_of(Recording *recording)
-{
-    size_t most = FORMS * recording_contents(recording)->count;
-    return (ChannelPicks){recording, allocate(most, sizeof(ChannelPick)),
-                          allocate(most, sizeof(bool)), .columns = allocate(most, sizeof(size_t))};
-}
+#include "adapters/os/console.h"
 
 void channel_picks_free(ChannelPicks *picks)
 {
     free(picks->picks);
     free(picks->is_checked);
-    free(picks->columns);
+    names_free(&picks->forms);
 }
 
 static size_t column_for(ChannelPicks *picks, ChannelPick pick)
 {
     const Channel *channel = &recording_contents(picks->recording)->channels[pick.channel];
-    size_t *column =
-        &picks->columns[FORMS * pick.channel + (channel_has_two_forms(channel) && pick.as_states)];
-    if (*column == 0) {
-        picks->picks[picks->count++] = pick;
-        *column = picks->count;
+    char *form = string_print(
+        "%zu %d %a %a %a", pick.channel, channel_has_two_forms(channel) && pick.as_states,
+        pick.conversion.multiplier, pick.conversion.divisor, pick.conversion.offset);
+    size_t column = names_add(&picks->forms, text_of(form));
+    free(form);
+    if (column == picks->count) {
+        picks->picks = grow(picks->picks, column, sizeof *picks->picks);
+        picks->is_checked = grow(picks->is_checked, column, sizeof *picks->is_checked);
+        picks->picks[column] = pick;
+        picks->is_checked[picks->count++] = false;
     }
-    return *column - 1;
+    return column;
 }
 
 size_t channel_picks_add_checked(ChannelPicks *picks, ChannelPick pick)
@@ -47,6 +44,33 @@ static bool wants_states(const NameQuery *query, const Channel *channel)
     return query->model_input->variable->type == TYPE_ENUMERATION && !channel->has_codes;
 }
 
+NameAnswer channel_picks_add_input(ChannelPicks *picks, const NameQuery *query, size_t channel,
+                                   UnitConversion conversion)
+{
+    const Channel *read = &recording_contents(picks->recording)->channels[channel];
+    bool has_states = channel_has_states(read);
+    /* A formula cannot interpolate between two states. */
+    return (NameAnswer){
+        column_for(picks,
+                   (ChannelPick){channel, has_states && wants_states(query, read), conversion}),
+        .on_change = has_states && query->formula};
+}
+
+/* Units that do not convert get only a warning, since the model's output is still compared. */
+static UnitConversion conversion_for_model(const ModelInput *input, const Channel *channel)
+{
+    UnitConversion conversion = {0};
+    Text own = unit_if_any(channel->unit), wanted = unit_if_any(input->variable->unit);
+    if (own.size == 0 || wanted.size == 0 || channel_has_states(channel) ||
+        units_are_equal(own, wanted))
+        return conversion;
+    if (!unit_conversion_find(own, wanted, &conversion))
+        log_line("warning: \"%s\" is in %s, and is not converted to the %s of the model's input "
+                 "\"%s\"; --derive can do that",
+                 channel->name, channel->unit, text_excerpt(wanted).text, input->name);
+    return conversion;
+}
+
 bool channel_picks_resolve(void *context, const NameQuery *query, NameAnswer *answer,
                            Problem *problem)
 {
@@ -58,11 +82,9 @@ bool channel_picks_resolve(void *context, const NameQuery *query, NameAnswer *an
             recording_explain_missing(picks->recording, query->name, problem);
         return false;
     }
-    const Channel *channel = &contents->channels[index];
-    bool has_states = channel_has_states(channel);
-    answer->column =
-        column_for(picks, (ChannelPick){index, has_states && wants_states(query, channel), NULL});
-    /* A formula cannot interpolate between two states. */
-    answer->on_change = has_states && query->formula;
+    *answer = channel_picks_add_input(
+        picks, query, index,
+        query->formula ? (UnitConversion){0}
+                       : conversion_for_model(query->model_input, &contents->channels[index]));
     return true;
 }

@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/wildcard.h"
 #include "adapters/os/console.h"
-#include "adapters/sample/formula.h"
+#include "monitor/config/unused_keys.h"
 #include "monitor/files/input/signal_selection.h"
 
 typedef struct {
@@ -84,13 +84,13 @@ static void add_signals(const Choice *choice, CheckConfig *check, const Names *n
 static void add_formula_inputs(const Choice *choice, const char *text, const char *own_name,
                                SignalSet *set)
 {
-    Formula *formula = text ? formula_create(text, &(Problem){""}) : NULL;
-    for (size_t k = 0; formula && k < formula_inputs(formula)->count; k++) {
-        const char *name = formula_inputs(formula)->items[k];
-        if (!own_name || strcmp(name, own_name) != 0)
-            signal_set_add(set, choice->files, name);
+    Names read = {0};
+    names_add_formula_inputs(&read, text);
+    for (size_t k = 0; k < read.count; k++) {
+        if (!own_name || strcmp(read.items[k], own_name) != 0)
+            signal_set_add(set, choice->files, read.items[k]);
     }
-    formula_destroy(formula);
+    names_free(&read);
 }
 
 static SignalSet find_formula_inputs(const Choice *choice)

@@ -124,6 +124,11 @@ const LeftOut *comparison_left_out(const Comparison *comparison)
     return &comparison->left_out;
 }
 
+const Names *comparison_conversions(const Comparison *comparison, size_t side)
+{
+    return file_binding_conversions(comparison->binding, side);
+}
+
 bool comparison_pairs_by_position(const Comparison *comparison)
 {
     return comparison->files.pairs_by_position;

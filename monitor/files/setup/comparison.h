@@ -19,6 +19,7 @@ const Config *comparison_config(const Comparison *comparison);
 const BoundCheck *comparison_check(const Comparison *comparison, size_t check);
 Recording *comparison_recording(const Comparison *comparison, size_t side);
 const LeftOut *comparison_left_out(const Comparison *comparison);
+const Names *comparison_conversions(const Comparison *comparison, size_t side);
 bool comparison_pairs_by_position(const Comparison *comparison);
 
 bool comparison_load(Comparison *comparison, Progress *progress, Problem *problem);

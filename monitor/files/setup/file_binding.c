@@ -1,14 +1,16 @@
 #include "file_binding.h"
 
 #include "adapters/base/memory.h"
-#include "adapters/os/console.h"
 #include "model_feed.h"
+#include "signal_units.h"
 
 /* The context of one side's resolver. */
 typedef struct {
     const FilePair *files;
     SkoroSide side;
     ChannelPicks *picks;
+    Names keep_unit; /* the names that formulas read in the file's own unit */
+    Names *conversions;
 } FileResolver;
 
 struct FileBinding {
@@ -18,47 +20,8 @@ struct FileBinding {
 
     ChannelPicks picks[2];
     Binding sides[2];
+    Names conversions[2];
 };
-
-static bool is_unitless(const Channel *channel)
-{
-    return text_is_one_of(text_of(channel->unit), "|-|1") || channel_has_states(channel);
-}
-
-static bool units_differ(const Channel *reference, const Channel *system)
-{
-    return !is_unitless(reference) && !is_unitless(system) &&
-           strcmp(reference->unit, system->unit) != 0;
-}
-
-/* The unit to which cells that carry their own unit are converted, or null. A column whose unit
- * is only in its header is never converted. */
-static const char *common_unit(const FilePair *files, ChannelMatch match)
-{
-    const Channel *reference = channel_match_channel(files, match, SKORO_REFERENCE),
-                  *system = channel_match_channel(files, match, SKORO_SYSTEM);
-    bool converts = units_differ(reference, system) &&
-                    (system->has_unit_in_cells || reference->has_unit_in_cells) &&
-                    unit_convert(&(double){1}, text_of(system->unit), text_of(reference->unit));
-    if (!converts)
-        return NULL;
-    return system->has_unit_in_cells ? reference->unit : system->unit;
-}
-
-static void warn_of_units(const FilePair *files, const CheckConfig *check)
-{
-    for (size_t k = 0; k < check->names.count; k++) {
-        ChannelMatch match = channel_match_find(files, check->names.items[k]);
-        const Channel *reference = channel_match_channel(files, match, SKORO_REFERENCE),
-                      *system = channel_match_channel(files, match, SKORO_SYSTEM);
-        if (units_differ(reference, system) && !common_unit(files, match) &&
-            !text_is_one_of(text_of(reference->unit), system->unit))
-            log_line(
-                "warning: \"%s\" is in %s in the reference and in %s in the system, and is not "
-                "converted; --derive can do that",
-                reference->name, reference->unit, system->unit);
-    }
-}
 
 /* A state that has both names and codes is read by its codes if the other file has only numbers. */
 static bool is_compared_by_name(const FileResolver *resolver, ChannelMatch match)
@@ -68,17 +31,51 @@ static bool is_compared_by_name(const FileResolver *resolver, ChannelMatch match
     return !own->has_codes || other->holds != HOLDS_NUMBERS;
 }
 
+static bool find_conversion(const FileResolver *resolver, const char *signal, ChannelMatch match,
+                            UnitConversion *conversion, Problem *problem)
+{
+    SignalUnits units;
+    if (!signal_units_find(resolver->files, signal, match, &units, problem))
+        return false;
+    *conversion = signal_units_conversion(&units, resolver->side);
+    if (conversion->divisor != 0) {
+        char *text = string_print(
+            "%s from %s to %s", channel_match_channel(resolver->files, match, resolver->side)->name,
+            text_excerpt(units.units[resolver->side]).text,
+            text_excerpt(units.units[units.used]).text);
+        names_add(resolver->conversions, text_of(text));
+        free(text);
+    }
+    return true;
+}
+
+static bool resolve_input(const FileResolver *resolver, const NameQuery *query, NameAnswer *answer,
+                          Problem *problem)
+{
+    ChannelMatch match = channel_match_by_name(resolver->files, query->name);
+    if (!query->formula || names_find(&resolver->keep_unit, text_of(query->name)) != NO_NAME ||
+        !channel_match_is_readable(resolver->files, match))
+        return channel_picks_resolve(resolver->picks, query, answer, problem);
+    UnitConversion conversion;
+    if (!find_conversion(resolver, query->name, match, &conversion, problem))
+        return false;
+    *answer =
+        channel_picks_add_input(resolver->picks, query, match.channels[resolver->side], conversion);
+    return true;
+}
+
 /* A check's own signal is looked up in both files together, since they may pair by position. */
 static bool resolve(void *context, const NameQuery *query, NameAnswer *answer, Problem *problem)
 {
     const FileResolver *resolver = context;
     if (query->formula || query->model_input)
-        return channel_picks_resolve(resolver->picks, query, answer, problem);
+        return resolve_input(resolver, query, answer, problem);
     ChannelMatch match = channel_match_find(resolver->files, query->name);
-    answer->column = channel_picks_add_checked(
-        resolver->picks, (ChannelPick){match.channels[resolver->side],
-                                       query->is_state && is_compared_by_name(resolver, match),
-                                       common_unit(resolver->files, match)});
+    ChannelPick pick = {match.channels[resolver->side],
+                        .as_states = query->is_state && is_compared_by_name(resolver, match)};
+    if (!find_conversion(resolver, query->name, match, &pick.conversion, problem))
+        return false;
+    answer->column = channel_picks_add_checked(resolver->picks, pick);
     return true;
 }
 
@@ -106,9 +103,12 @@ static bool bind_side(FileBinding *binding, SkoroSide side, Problem *problem)
     ChannelPicks *picks = &binding->picks[side];
     Binding *columns = &binding->sides[side];
     ModelPlan *fed = side == SKORO_SYSTEM ? files->model : NULL;
-    NameResolver resolver = {resolve, &(FileResolver){files, side, picks}, .knows_all_names = true};
-    if (!binding_init(columns, files->config, side, fed ? &fed->model_inputs : NULL, resolver,
-                      problem))
+    FileResolver own = {files, side, picks, signal_units_kept(files->config, side),
+                        &binding->conversions[side]};
+    bool is_bound = binding_init(columns, files->config, side, fed ? &fed->model_inputs : NULL,
+                                 (NameResolver){resolve, &own, .knows_all_names = true}, problem);
+    names_free(&own.keep_unit);
+    if (!is_bound)
         return false;
     if (fed)
         model_feed_warn_of_unfed(fed, &columns->unfed);
@@ -128,12 +128,10 @@ FileBinding *file_binding_create(const FilePair *files, Problem *problem)
     FileBinding *binding = allocate(1, sizeof *binding);
     *binding = (FileBinding){files, count, .items = allocate(count, sizeof(BoundCheck))};
     for (size_t side = 0; side < 2; side++)
-        binding->picks[side] = channel_picks_of(files->recordings[side]);
+        binding->picks[side].recording = files->recordings[side];
     take_out_missing(binding);
-    for (size_t k = 0; k < count; k++) {
+    for (size_t k = 0; k < count; k++)
         binding->items[k].config = &files->config->checks.items[k];
-        warn_of_units(files, binding->items[k].config);
-    }
     if (bind_side(binding, SKORO_REFERENCE, problem) && bind_side(binding, SKORO_SYSTEM, problem))
         return binding;
     file_binding_destroy(binding);
@@ -144,22 +142,25 @@ void file_binding_destroy(FileBinding *binding)
 {
     if (!binding)
         return;
-    for (size_t k = 0; k < binding->count; k++) {
-
+    for (size_t k = 0; k < binding->count; k++)
         names_free(&binding->items[k].missing);
-    }
     for (size_t side = 0; side < 2; side++) {
         channel_picks_free(&binding->picks[side]);
         binding_free(&binding->sides[side]);
+        names_free(&binding->conversions[side]);
     }
     free(binding->items);
-
     free(binding);
 }
 
 const ChannelPicks *file_binding_picks(const FileBinding *binding, size_t side)
 {
     return &binding->picks[side];
+}
+
+const Names *file_binding_conversions(const FileBinding *binding, size_t side)
+{
+    return &binding->conversions[side];
 }
 
 const BoundCheck *file_binding_check(const FileBinding *binding, size_t check)

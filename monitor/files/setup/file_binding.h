@@ -18,12 +18,15 @@ typedef struct FileBinding FileBinding;
 
 /* Removes the signals that a file lacks from the config's checks, selects the channels to read,
  * and sets the triggers. It fails if a formula or a named model input needs a channel that is
- * missing. */
+ * missing, or if a signal's units do not convert. */
 FileBinding *file_binding_create(const FilePair *files, Problem *problem);
 
 void file_binding_destroy(FileBinding *binding);
 
 const ChannelPicks *file_binding_picks(const FileBinding *binding, size_t side);
 const BoundCheck *file_binding_check(const FileBinding *binding, size_t check);
+
+/* Describes the conversions of one side, as in "U from mV to V". */
+const Names *file_binding_conversions(const FileBinding *binding, size_t side);
 
 #endif

@@ -8,22 +8,31 @@ static const Contents *contents_of(const Comparison *comparison, size_t side)
     return recording_contents(comparison_recording(comparison, side));
 }
 
+static json_t *texts_json(const Names *texts)
+{
+    json_t *list = json_array();
+    for (size_t k = 0; k < texts->count; k++)
+        json_array_append_new(list, json_string(texts->items[k]));
+    return list;
+}
+
 json_t *contents_json(const Contents *contents)
 {
-    json_t *warnings = json_array();
-    for (size_t k = 0; k < contents->warnings.count; k++)
-        json_array_append_new(warnings, json_string(contents->warnings.items[k]));
     return json_pack("{ss ss s{ss? ss ss} so}", "file", contents->file, "format", contents->format,
                      "time", "column", contents->time_column, "unit", contents->time_unit, "text",
-                     contents->time_text, "warnings", warnings);
+                     contents->time_text, "warnings", texts_json(&contents->warnings));
 }
 
 void input_report_put_json(const Comparison *comparison, json_t *object)
 {
     json_t *files = json_object(), *list = json_array();
-    for (size_t side = 0; side < 2; side++)
-        json_object_set_new(files, STREAM_NAMES[side],
-                            contents_json(contents_of(comparison, side)));
+    for (size_t side = 0; side < 2; side++) {
+        json_t *file = contents_json(contents_of(comparison, side));
+        if (comparison_conversions(comparison, side)->count > 0)
+            json_object_set_new(file, "converted",
+                                texts_json(comparison_conversions(comparison, side)));
+        json_object_set_new(files, STREAM_NAMES[side], file);
+    }
     const LeftOut *left_out = comparison_left_out(comparison);
     for (size_t index = 0; index < left_out->count; index++) {
         const LeftOutGroup *omitted = &left_out->items[index];
@@ -46,6 +55,9 @@ void input_report_describe(const Comparison *comparison, const char *indent, boo
         buffer_print(text, "%s%s: time is %s\n", indent, contents->file, contents->time_text);
         for (size_t k = 0; has_warnings && k < contents->warnings.count; k++)
             buffer_print(text, "%s  warning: %s\n", indent, contents->warnings.items[k]);
+        if (comparison_conversions(comparison, side)->count > 0)
+            buffer_print(text, "%s  converted: %s\n", indent,
+                         names_listing(comparison_conversions(comparison, side)).text);
         for (size_t index = 0; index < left_out->count; index++) {
             const LeftOutGroup *omitted = &left_out->items[index];
             if (omitted->side != side)

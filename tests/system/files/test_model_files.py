@@ -299,6 +299,15 @@ def test_inspect_lists_the_variables_and_runs_no_code(tmp_path, version):
     assert "IDLE=1, RUN=2, STOP=7" in skoro("inspect", model, status=0).stdout
 
 
+def test_a_model_gets_its_inputs_in_its_own_units(tmp_path):
+    files = changed('name="u"', 'name="u" unit="m/s"')
+    model = build_fmu(tmp_path / "plant.fmu", 3, files=files)
+    rows = [[k / 100, 7.2, 20 * k] for k in range(100)]
+    run = write_csv(tmp_path / "run.csv", ["t", "u [km/h]", "area [mm]"], rows)
+    skoro("check", model, run, *EXACT, status=0)
+    skoro("check", model, run, "--tolerance", "area [mm]=1e-6", "--time-tolerance", 0, status=0)
+
+
 def changed(old, new):
     assert old in description(3)
     return {"modelDescription.xml": description(3).replace(old, new)}
