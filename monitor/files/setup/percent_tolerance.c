@@ -1,6 +1,7 @@
 #include "percent_tolerance.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/os/console.h"
 
 /* The range of one signal whose tolerance is a percentage. */
 typedef struct {
@@ -58,16 +59,24 @@ static void add_range(Ranges *ranges, CheckConfig *check, size_t signal, const C
         (Range){check, signal, derivation, latest, INFINITY, -INFINITY};
 }
 
-static bool resolve(const Range *range, double floor, const char *file, Problem *problem)
+/* A constant has no range, so its percentage is of its size. For a constant 0, that leaves only
+ * room for rounding errors. */
+static bool resolve(const Range *range, double floor, Names *constants, Problem *problem)
 {
+    static const double ROUNDING = 1e-12;
     const char *name = range->check->names.items[range->signal];
     double *fraction = &range->check->tolerance_fractions[range->signal];
+    double size = range->min <= range->max ? fmax(range->max, -range->min) : 0;
     double tolerance = fmax(*fraction * (range->max - range->min), floor);
-    if (!(tolerance > 0 && isnormal(1 / tolerance)))
+    if (floor == 0 && !(range->max - range->min > size * DBL_EPSILON * 4)) {
+        tolerance = size > 0 ? *fraction * size : ROUNDING;
+        names_add(constants, text_of(name));
+    }
+    if (!isnormal(1 / tolerance))
         return FAIL(problem,
-                    "%s: \"%s\" is flat, so %g%% of its range is no tolerance; give a minimum with "
-                    "--floor, or an absolute tolerance, such as --tolerance %s=0.1",
-                    file, name, 100 * *fraction, name);
+                    "%g%% of the range of \"%s\" is no usable tolerance; give an absolute one, "
+                    "such as --tolerance %s=0.1",
+                    100 * *fraction, name, name);
     range->check->signals[range->signal].tolerance = tolerance;
     *fraction = 0;
     return true;
@@ -85,12 +94,17 @@ bool percent_tolerances_resolve(const CheckList *checks, const FileBinding *bind
                           &file_binding_check(binding, index)->inputs[SKORO_REFERENCE]);
         }
     }
+    Names constants = {0};
     bool is_resolved = ranges.count == 0 || scan(reference, &ranges, problem);
     for (size_t k = 0; k < ranges.count; k++) {
-        is_resolved =
-            is_resolved && resolve(&ranges.items[k], floor, recording_name(reference), problem);
+        is_resolved = is_resolved && resolve(&ranges.items[k], floor, &constants, problem);
         free(ranges.items[k].latest);
     }
+    if (is_resolved && constants.count > 0)
+        log_line("warning: %s: these are constant, so a percentage is of their value, and a 0 must "
+                 "stay 0: %s; --floor gives them a tolerance instead",
+                 recording_name(reference), names_listing(&constants).text);
+    names_free(&constants);
     free(ranges.items);
     return is_resolved;
 }

@@ -229,9 +229,14 @@ def test_bad_usage_names_its_remedy(model, options, complaint):
     assert complaint in refusal("check", model, model, *options)
 
 
-def test_a_share_of_a_flat_reference_asks_for_an_absolute_tolerance(record):
-    flat = record("flat.csv", range(5), x=lambda t: 7)
-    assert "absolute" in refusal("check", flat, flat, "--tolerance", "1%", "--time-tolerance", "1")
+@pytest.mark.parametrize(
+    "constant, other, status",
+    [(7, 7, 0), (-7, -7.06, 0), (7, 7.08, 1), (0, 1e-15, 0), (0, 1e-9, 1)],
+)
+def test_a_percentage_of_a_constant_is_of_its_value(record, constant, other, status):
+    files = [record(f"{k}.csv", range(5), x=lambda t: x) for k, x in enumerate((constant, other))]
+    done = skoro("check", *files, "--tolerance", "1%", "--time-tolerance", "1", status=status)
+    assert "these are constant" in done.stderr and "--floor" in done.stderr
 
 
 def test_junit_has_a_case_for_each_check_and_keeps_names_as_text(tmp_path):
