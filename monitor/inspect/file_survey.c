@@ -1,6 +1,7 @@
 #include "file_survey.h"
 
 #include "adapters/base/memory.h"
+#include "monitor/files/input/reason_groups.h"
 #include "monitor/files/setup/input_report.h"
 #include "table.h"
 
@@ -153,8 +154,11 @@ void file_survey_describe(const json_t *survey, Buffer *text)
         table_add_cell(text, json_text_at(signal, "unit"), widths[1]);
         describe_values(signal, text);
     }
+    ReasonGroups groups = {0};
     for (size_t k = 0; k < json_array_size(left_out); k++)
-        buffer_print(text, "%sleft out: %s (%s)\n", k == 0 ? "\n" : "",
-                     json_text_at(json_array_get(left_out, k), "name"),
-                     json_text_at(json_array_get(left_out, k), "why"));
+        reason_groups_add(&groups, json_text_at(json_array_get(left_out, k), "name"),
+                          json_text_at(json_array_get(left_out, k), "why"));
+    for (size_t k = 0; k < groups.reasons.count; k++)
+        buffer_print(text, "%s%s\n", k == 0 ? "\n" : "", reason_groups_line(&groups, k).text);
+    reason_groups_free(&groups);
 }

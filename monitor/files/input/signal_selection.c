@@ -5,6 +5,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/wildcard.h"
 #include "adapters/os/console.h"
+#include "reason_groups.h"
 
 static bool add_matches(const char *pattern, const Names *known, Names *names)
 {
@@ -141,9 +142,13 @@ void signal_selection_log(const Contents *contents, OptionValues signals)
 
 void signal_selection_log_left_out(const Contents *contents, OptionValues signals)
 {
+    ReasonGroups groups = {0};
     for (size_t k = 0; signals.count == 0 && k < contents->count; k++) {
         const Channel *channel = &contents->channels[k];
         if (channel->use != USE_SIGNAL && channel->use != USE_AXIS && !channel->is_internal)
-            log_line("%s: left out: %s (%s)", contents->file, channel->name, channel->why);
+            reason_groups_add(&groups, channel->name, channel->why);
     }
+    for (size_t k = 0; k < groups.reasons.count; k++)
+        log_line("%s: %s", contents->file, reason_groups_line(&groups, k).text);
+    reason_groups_free(&groups);
 }

@@ -38,7 +38,7 @@ bool signal_selection_find(const Contents *contents, const char *name, size_t *c
 /* Logs how the file's time was read, and then the channels that are left out. */
 void signal_selection_log(const Contents *contents, OptionValues signals);
 
-/* Logs each channel that is not a signal, with the reason, unless the user has named the
+/* Logs the channels that are not signals, with the reasons, unless the user has named the
  * signals. */
 void signal_selection_log_left_out(const Contents *contents, OptionValues signals);
 

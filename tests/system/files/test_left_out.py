@@ -113,3 +113,12 @@ def test_a_signal_that_is_there_for_a_part_hides_no_fault(pair, is_there):
     assert [each["signal"] for check in answer["checks"] for each in check["violations"]] == [
         "speed"
     ]
+
+
+@pytest.mark.parametrize("command", ["inspect", "export"])
+def test_hundreds_of_empty_channels_take_one_line(tmp_path, command):
+    names = ["t", "x", *(f"spare{k}" for k in range(300))]
+    path = write_csv(tmp_path / "r.csv", names, [[k, k % 3, *[""] * 300] for k in range(9)])
+    done = skoro(command, path, status=0)
+    (line,) = [line for line in (done.stdout + done.stderr).splitlines() if "spare" in line]
+    assert "spare0, spare1" in line and line.endswith("more (it is empty)")
