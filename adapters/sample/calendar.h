@@ -1,5 +1,6 @@
 /* Parses dates and times of day, as they appear in messages and CSV files, into timestamps. A time
- * is UTC unless its text has an offset. A time of day with no date counts from midnight. */
+ * is UTC unless its text has an offset or a zone. A time of day with no date counts from midnight.
+ */
 #ifndef SKORO_SAMPLE_CALENDAR_H
 #define SKORO_SAMPLE_CALENDAR_H
 
@@ -10,7 +11,9 @@ typedef enum {
     CALENDAR_NONE, /* the text is not a date or a time */
     CALENDAR_DATE = 1,
     CALENDAR_TIME = 2,
-    CALENDAR_BOTH = 3
+    CALENDAR_BOTH = 3,
+    CALENDAR_LONG_TIME, /* such as 47:00:00, with no date: either a duration or damage */
+    CALENDAR_DURATION,  /* see elapsed.h */
 } CalendarParts;
 
 /* Parses an ISO 8601 date, a time of day, or both. It also accepts other dates whose form shows

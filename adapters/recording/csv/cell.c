@@ -4,6 +4,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/recording/units.h"
+#include "adapters/sample/elapsed.h"
 #include "adapters/sample/literal.h"
 #include "adapters/sample/unusable_value.h"
 
@@ -149,6 +150,8 @@ static CsvCell read_time(Text text, DateOrder order)
     for (DateOrder tried = DATE_DMY; order == DATE_UNKNOWN && !cell.parts && tried < DATE_ORDERS;
          tried++)
         cell.parts = timestamp_parse_in_order(text, tried, &cell.timestamp);
+    if (cell.parts == CALENDAR_NONE && elapsed_parse(text, &cell.timestamp))
+        return (CsvCell){CELL_TIME, .parts = CALENDAR_DURATION, .timestamp = cell.timestamp};
     return cell.parts != CALENDAR_NONE ? cell : (CsvCell){.kind = CELL_TEXT};
 }
 

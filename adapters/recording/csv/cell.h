@@ -11,7 +11,7 @@ typedef enum {
     CELL_AMBIGUOUS, /* such as 1,234, unless the file's notation shows what the comma means */
     CELL_QUANTITY,  /* a number with a unit after it */
     CELL_LIST,      /* several numbers, as in [1, 2, 3] */
-    CELL_TIME,      /* a date or a time of day */
+    CELL_TIME,      /* a date, a time of day, or a duration of several parts */
     CELL_TEXT,
 } CellKind;
 
