@@ -51,7 +51,10 @@ typedef struct {
     char *time_column; /* null if the time does not come from a channel */
     char *time_text;   /* describes the source of the time to the user, with its unit */
     char time_unit[sizeof(NumberText)];
-    bool is_text;     /* the file is a table of text, which a TextLayout describes */
+    double time_step; /* the mean of the first rows, in seconds; 0 unless the time is a column of
+                         numbers */
+    bool is_time_unit_assumed; /* it is taken for seconds, and no warning has said so */
+    bool is_text;              /* the file is a table of text, which a TextLayout describes */
     bool is_nameless; /* the channels have no names of their own, and are matched by position */
     bool has_runs;    /* a column names each row's run */
     Channel *channels;

@@ -94,7 +94,11 @@ static void note_cell(CsvColumn *column, Text text, CellNotation notation, size_
         column->lists++;
         column->list_size = cell.count > column->list_size ? cell.count : column->list_size;
     } else if (cell.kind == CELL_TIME) {
-        column->parts = column->times++ == 0 ? cell.parts : column->parts;
+        if (column->times++ == 0) {
+            column->parts = cell.parts;
+            column->lacks_seconds =
+                count_where(text, is_digit) + 1 == text.size && memchr(text.data, ':', text.size);
+        }
         note_value(column, timestamp_seconds(cell.timestamp));
         if (cell.needs_order)
             date_evidence_add(&column->dates, text);
@@ -111,6 +115,7 @@ static void note_cell(CsvColumn *column, Text text, CellNotation notation, size_
             column->numbers++ == 0 || fraction_size < column->min_fraction_size
                 ? fraction_size
                 : column->min_fraction_size;
+        digit_evidence_add(&column->digits, text);
         column->spaced += count_where(text, is_space) > 0;
         note_value(column, cell.value);
     }

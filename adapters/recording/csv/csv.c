@@ -5,6 +5,7 @@
 #include "dialect_detect.h"
 #include "row_reader.h"
 #include "row_spacing.h"
+#include "time_order.h"
 
 /* The dialect is detected from at least this many bytes and lines, up to the maximum. */
 enum {
@@ -21,7 +22,7 @@ typedef struct {
      * cannot use the fast path. */
     size_t *value_indices;
     double *values;
-    Timestamp previous;
+    TimeOrder order;
     size_t run_start;       /* the number of rows before this run's first, including empty ones */
     ChannelSource *sources; /* for each channel */
     RowParser parser;
@@ -101,6 +102,7 @@ static void *open_csv(FileInput *input, const ReadOptions *options, Contents *co
         describe(dialect, contents);
         csv->sources = columns_to_channels(dialect, options, contents, &csv->axis, problem);
     }
+    csv->order = (TimeOrder){file_input_name(input), .is_time_of_day = csv->axis.is_time_of_day};
     if (csv->sources && record_stream_start(&csv->stream, input, dialect, problem))
         return csv;
     close_csv(csv);
@@ -115,7 +117,8 @@ static size_t *find_value_indices(const Csv *csv)
     const TimeAxis *axis = &csv->axis;
     bool is_plain = dialect->delimiter != ' ' && dialect->delimiter != dialect->notation.mark &&
                     axis->run == NO_NAME && axis->fraction == NO_NAME &&
-                    axis->row_counter == NO_NAME && axis->counter_mask == 0;
+                    axis->row_counter == NO_NAME && axis->counter_mask == 0 &&
+                    (axis->time == NO_NAME || dialect->columns[axis->time].times == 0);
     size_t *indices = allocate(dialect->column_count, sizeof *indices);
     for (size_t k = 0; k < dialect->column_count; k++)
         indices[k] = NO_NAME;
@@ -193,19 +196,11 @@ static bool read_plain_row(Csv *csv, Timestamp *timestamp)
     return true;
 }
 
-static bool goes_back(Timestamp from, Timestamp to)
-{
-    if (from.per_second == to.per_second && (from.ticks == to.ticks || from.rest == to.rest))
-        return to.ticks < from.ticks || to.rest < from.rest;
-    return timestamp_seconds(to) < timestamp_seconds(from);
-}
-
 static ReadResult next_row(void *state, FileRow *row, Problem *problem)
 {
     Csv *csv = state;
     RecordStream *stream = &csv->stream;
-    *row =
-        (FileRow){timestamp_copy(&csv->previous), csv->values, .begins_run = csv->reader.rows == 0};
+    *row = (FileRow){.values = csv->values, .begins_run = csv->reader.rows == 0};
     if (!csv->value_indices || stream->offset >= stream->whole_lines_end ||
         !read_plain_row(csv, &row->timestamp)) {
         ReadResult result = row_reader_next(&csv->reader, row, problem);
@@ -218,20 +213,9 @@ static ReadResult next_row(void *state, FileRow *row, Problem *problem)
         row->timestamp = time_axis_period_timestamp(&csv->axis, (double)(before - csv->run_start));
     }
     csv->reader.rows++;
-    if (!row->begins_run && goes_back(csv->previous, row->timestamp)) {
-        (void)FAIL_AT(
-            stream, problem,
-            "time goes back from %s to %s; split the file into one run each, name a column as "
-            "`run` in a --config, name the column of time with --time, or give --period if there "
-            "is none",
-            number_text(timestamp_seconds(csv->previous)).text,
-            number_text(timestamp_seconds(row->timestamp)).text);
-        return READ_ERROR;
-    }
-    csv->previous = timestamp_copy(&row->timestamp);
     row->line = stream->line;
     row->next_may_block = stream->offset >= stream->whole_lines_end;
-    return READ_ROW;
+    return time_order_take(&csv->order, row, problem) ? READ_ROW : READ_ERROR;
 }
 
 static double progress(const void *state)

@@ -5,7 +5,7 @@
 
 #include "adapters/base/names.h"
 #include "adapters/sample/literal.h"
-#include "cell.h"
+#include "digit_dates.h"
 #include "record.h"
 
 /* What a column's dates show about the order of day, month and year. See date_order.h. */
@@ -33,10 +33,13 @@ typedef struct {
     size_t min_fraction_size;          /* the smallest cell_fraction_size() of its numbers */
     size_t list_size;                  /* of its longest list */
     CalendarParts parts;               /* of its first time */
+    bool lacks_seconds; /* its first time is one such as 12:30, which could also be minutes */
     DateEvidence dates;
-    char *cell_unit;   /* the unit that its quantities share, apart from prefixes; or null */
-    bool is_prefixed;  /* its quantities do not all spell their unit alike */
-    bool units_differ; /* by more than a prefix */
+    DigitEvidence digits;
+    const char *digit_form; /* if its numbers were found to be dates or times of day; or null */
+    char *cell_unit;        /* the unit that its quantities share, apart from prefixes; or null */
+    bool is_prefixed;       /* its quantities do not all spell their unit alike */
+    bool units_differ;      /* by more than a prefix */
     bool has_unknown_unit;
     Names words;      /* its first 100 distinct texts and quantities */
     size_t sentences; /* the number of texts with three or more words */
@@ -47,8 +50,9 @@ typedef struct {
 /* The start and the period, in seconds, that a file's settings give in place of a time column. */
 typedef struct {
     double period, start; /* the period is 0 if no setting gives one */
-    Excerpt key;          /* the name of the setting that gives the period */
-    bool varies;          /* that setting has different values for different columns */
+    bool has_start;
+    Excerpt key; /* the name of the setting that gives the period */
+    bool varies; /* that setting has different values for different columns */
 } RowSpacing;
 
 typedef struct {

@@ -7,7 +7,7 @@
 #include "column_survey.h"
 #include "row_shape.h"
 
-enum { SECONDS_PER_DAY = 86400 };
+enum { SECONDS_PER_MINUTE = 60, SECONDS_PER_DAY = 86400 };
 
 static Text cell_text(const RowParser *parser, size_t column)
 {
@@ -16,7 +16,11 @@ static Text cell_text(const RowParser *parser, size_t column)
 
 static CsvCell cell_at(const RowParser *parser, size_t column)
 {
-    return cell_read(cell_text(parser, column), parser->stream->dialect->notation);
+    const CsvDialect *dialect = parser->stream->dialect;
+    CsvCell cell = cell_read(cell_text(parser, column), dialect->notation);
+    const char *form = column < dialect->column_count ? dialect->columns[column].digit_form : NULL;
+    return form && cell.kind == CELL_NUMBER ? digit_date_read(cell_text(parser, column), form)
+                                            : cell;
 }
 
 static bool refuse_ambiguous(const RowParser *parser, Text text, Problem *problem)
@@ -27,18 +31,19 @@ static bool refuse_ambiguous(const RowParser *parser, Text text, Problem *proble
                    text_excerpt(text).text);
 }
 
-/* A time of day that falls by more than half a day has passed midnight. */
-static Timestamp carry_days(RowParser *parser, Timestamp timestamp, const FileRow *row)
+/* An hour past 24 is a duration only if the clock has run on to it. */
+static bool check_hour(RowParser *parser, const CsvCell *cell, Problem *problem)
 {
-    const int64_t day = (int64_t)SECONDS_PER_DAY * NANOSECONDS_PER_SECOND;
-    timestamp.ticks += parser->days * day;
-    if (!row->begins_run &&
-        timestamp_seconds(row->timestamp) - timestamp_seconds(timestamp) > SECONDS_PER_DAY / 2.0 &&
-        parser->days < 36500) {
-        parser->days++;
-        timestamp.ticks += day;
-    }
-    return timestamp;
+    const TimeAxis *axis = parser->axis;
+    double seconds = timestamp_seconds(cell->timestamp), step = seconds - parser->clock;
+    parser->clock = seconds;
+    bool runs_on = step >= 0 && step <= SECONDS_PER_DAY / 2.0 &&
+                   !parser->stream->dialect->columns[axis->time].lacks_seconds;
+    return cell->parts != CALENDAR_LONG_TIME || axis->clock_unit != 0 || runs_on ||
+           FAIL_AT(parser->stream, problem,
+                   "\"%s\" is not a time of day; correct it, or if it is a duration, give the unit "
+                   "of its first number as --time-unit h or min",
+                   text_excerpt(cell_text(parser, axis->time)).text);
 }
 
 /* As on a live stream, a step forward of up to an eighth of the range may wrap round. */
@@ -77,6 +82,10 @@ bool row_parser_could_be_row(const RowParser *parser)
                                                    : dialect->first_data;
     const CsvColumn *usual = &dialect->columns[column < dialect->column_count ? column : 0];
     CsvCell cell = cell_at(parser, column);
+    /* A damaged date in the last row must not pass for a footer. */
+    Text text = cell_text(parser, column);
+    if (usual->times > 0 && text.size == usual->max_size && is_digit(text.data[0]))
+        return true;
     if (axis->time != NO_NAME || axis->row_counter != NO_NAME)
         return cell.kind != CELL_TEXT && cell.kind != CELL_EMPTY && cell.kind != CELL_LIST &&
                (cell.unit.size == 0 || usual->quantities > 0);
@@ -108,6 +117,13 @@ static bool add_finer_parts(const RowParser *parser, CsvCell *time, Problem *pro
                    axis->fraction + 1);
 }
 
+static const char *remedy_for_time(const CsvColumn *column)
+{
+    return column->digit_form        ? "give --time-unit if the column holds numbers, and not dates"
+           : column->dates.has_dates ? "give the order of its dates with --date-order"
+                                     : "name the column of time with --time";
+}
+
 static bool read_timestamp(RowParser *parser, FileRow *row, Problem *problem)
 {
     const TimeAxis *axis = parser->axis;
@@ -129,14 +145,13 @@ static bool read_timestamp(RowParser *parser, FileRow *row, Problem *problem)
         return FAIL_AT(parser->stream, problem,
                        "\"%s\" in column %zu is not a time; correct it, or %s",
                        text_excerpt(cell_text(parser, column)).text, column + 1,
-                       parser->stream->dialect->columns[column].times > 0
-                           ? "give the order of its dates with --date-order"
-                           : "name the column of time with --time");
+                       remedy_for_time(&parser->stream->dialect->columns[column]));
     if (!add_finer_parts(parser, &cell, problem))
         return false;
-    row->timestamp =
-        cell.parts == CALENDAR_TIME ? carry_days(parser, cell.timestamp, row) : cell.timestamp;
-    return true;
+    row->timestamp = cell.timestamp;
+    if (axis->clock_unit == SECONDS_PER_MINUTE && cell.kind == CELL_TIME)
+        row->timestamp.ticks /= SECONDS_PER_MINUTE;
+    return check_hour(parser, &cell, problem);
 }
 
 /* An empty cell continues the previous row's run. */

@@ -25,16 +25,15 @@ typedef struct {
     CsvPick *picks;
     size_t count;
     RunLabel run;    /* of the previous row */
-    int64_t days;    /* the number of midnights passed, if the time is a time of day */
+    double clock;    /* of the previous row, in seconds, as it was written */
     int64_t counter; /* of the previous row, unwrapped, if the time is a count that wraps round */
 } RowParser;
 
 /* Whether the record has a timestamp. In a file with no time column, any data will do. */
 bool row_parser_could_be_row(const RowParser *parser);
 
-/* On entry, `row` has room for the values, holds the previous row's timestamp, and has `begins_run`
- * set if it is the first row. In a file with no time column, this sets the timestamp only if a
- * column counts the rows. */
+/* On entry, `row` has room for the values, and has `begins_run` set if it is the first row. In a
+ * file with no time column, this sets the timestamp only if a column counts the rows. */
 bool row_parser_read(RowParser *parser, FileRow *row, Problem *problem);
 
 #endif

@@ -70,8 +70,10 @@ static void take_setting(RowSpacing *spacing, Text key, const CsvRecord *record,
     if (setting.unit.size == 0)
         setting.unit = stated.size == 0 && unit_is_known(after) ? after : stated;
     double seconds = 0;
-    if (is_start_key(bare) && read_seconds(&setting, &seconds))
+    if (is_start_key(bare) && read_seconds(&setting, &seconds)) {
         spacing->start = seconds;
+        spacing->has_start = true;
+    }
     /* The first period found is kept, except that any other key replaces a bare "Period", which may
      * be a measured result. */
     if ((spacing->period > 0 && !name_has_only_words(text_of(spacing->key.text), "period")) ||

@@ -150,7 +150,9 @@ static size_t accept_guess(const AxisSearch *search, size_t index)
     Candidates others = find_candidates(search, is_hinted ? is_hinted_time : could_be_time, index);
     bool is_usual = index == search->first &&
                     (!search->dialect->header || text_is_one_of(text_of(column->name), "x"));
-    if (is_usual || (is_hinted && others.count == 0))
+    if (is_hinted ? others.count == 0
+                  : is_usual && !column_is_counter(column) &&
+                        find_candidates(search, is_hinted_time, index).count == 0)
         return index;
     const char *what = is_hinted                   ? "though another column may be the time"
                        : column_is_counter(column) ? "as seconds, though it only counts the rows"
@@ -230,6 +232,24 @@ static bool looks_like_spreadsheet_dates(const CsvColumn *column)
     return column->has_fraction && column->first >= YEAR_2000 && column->last < YEAR_2050;
 }
 
+/* Loggers that write seconds are seldom slower than this, and then they count whole minutes. */
+static void note_step(const AxisSearch *search, const CsvColumn *column, TimeUnit unit)
+{
+    enum { LONG_STEP = 1000 };
+    Contents *contents = search->contents;
+    double span = timestamp_seconds(timestamp_of_number(column->max - column->min, unit));
+    contents->time_step =
+        column->rises > 0 && column->quantities == 0 ? span / (double)column->rises : 0;
+    if (contents->is_time_unit_assumed && contents->time_step >= LONG_STEP &&
+        fmod(contents->time_step, 60) != 0) {
+        contents_warn(contents,
+                      "\"%s\" states no unit, and in seconds its rows are %s apart; give "
+                      "--time-unit if that is wrong",
+                      label_of(search, column).text, duration_rough_text(contents->time_step).text);
+        contents->is_time_unit_assumed = false;
+    }
+}
+
 static TimeUnit choose_unit(const AxisSearch *search, const CsvColumn *column)
 {
     TimeUnit unit = search->request.unit, stream_unit = search->request.options->stream_time.unit;
@@ -266,7 +286,31 @@ static TimeUnit choose_unit(const AxisSearch *search, const CsvColumn *column)
             search->contents,
             "\"%s\" is read in seconds; if it holds a spreadsheet's dates, give --time-unit d",
             label_of(search, column).text);
+    else
+        search->contents->is_time_unit_assumed = true;
     return fits_stream_unit ? stream_unit : ONE_SECOND;
+}
+
+/* Returns the seconds of the first number in a time such as 12:30, if something states them. */
+static double choose_clock_unit(const AxisSearch *search, const CsvColumn *column)
+{
+    TimeUnit unit = search->request.unit;
+    const char *stated = column->unit && column->unit[0] != '\0' ? column->unit : column->name;
+    if (unit.per_second == 0 && strcasestr(stated, "m:s"))
+        unit = (TimeUnit){1, strcasestr(stated, "h:m") ? 3600 : 60};
+    else if (unit.per_second == 0 && strcasestr(stated, "h:m"))
+        unit = (TimeUnit){1, 3600};
+    else if (unit.per_second == 0)
+        read_stated_unit(column, &unit);
+    if (unit.per_second == 1 &&
+        (unit.seconds == 3600 || (unit.seconds == 60 && column->lacks_seconds)))
+        return unit.seconds;
+    if (column->lacks_seconds)
+        contents_warn(search->contents,
+                      "\"%s\" is read as hours and minutes; give --time-unit min if it is minutes "
+                      "and seconds",
+                      label_of(search, column).text);
+    return 0;
 }
 
 static bool use_column(TimeAxis *axis, const AxisSearch *search, Problem *problem)
@@ -284,8 +328,17 @@ static bool use_column(TimeAxis *axis, const AxisSearch *search, Problem *proble
     axis->counter_mask = search->request.counter_mask;
     bool has_dates = column->times > column->numbers;
     axis->unit = has_dates ? ONE_SECOND : choose_unit(search, column);
+    if (!has_dates)
+        note_step(search, column, axis->unit);
+    axis->is_time_of_day = has_dates && column->parts == CALENDAR_TIME;
+    if (axis->is_time_of_day || column->parts == CALENDAR_LONG_TIME)
+        axis->clock_unit = choose_clock_unit(search, column);
     contents_set_time(search->contents, label_of(search, column).text,
-                      has_dates ? "calendar time" : time_unit_text(axis->unit).text);
+                      axis->clock_unit == 60 ? "minutes and seconds"
+                      : axis->clock_unit > 0 && search->request.unit.per_second != 0
+                          ? "hours and minutes"
+                      : has_dates ? "calendar time"
+                                  : time_unit_text(axis->unit).text);
     if (!column->dates.has_dates || !has_dates)
         return true;
     dialect->notation.date_order = date_evidence_order(&column->dates);
@@ -296,6 +349,13 @@ static bool use_column(TimeAxis *axis, const AxisSearch *search, Problem *proble
                 search->contents->file, dialect->data_line, column->name);
 }
 
+static bool numbers_samples(const CsvColumn *column)
+{
+    return column_is_counter(column) && !is_other_quantity(column) &&
+           (column->first == 0 || column->first == 1 ||
+            text_is_one_of(text_of(column->name), "|x") || name_suggests_row_number(column->name));
+}
+
 /* `given` is 0 if the period is to come from a setting in the file. */
 static bool use_period(TimeAxis *axis, const AxisSearch *search, double given, Problem *problem)
 {
@@ -303,10 +363,10 @@ static bool use_period(TimeAxis *axis, const AxisSearch *search, double given, P
     const CsvColumn *first = &search->dialect->columns[search->first];
     axis->period = given > 0 ? given : spacing->period;
     axis->start = given > 0 ? 0 : spacing->start;
-    if (given == 0 && column_is_counter(first) && !is_other_quantity(first) && first->first <= 1 &&
-        first->first >= 0) {
+    if (given == 0 && numbers_samples(first)) {
         axis->row_counter = search->first;
-        axis->start -= first->first * axis->period;
+        /* The start is the time of sample 0, even if the export begins later. */
+        axis->start -= spacing->has_start && first->first != 1 ? 0 : first->first * axis->period;
     }
     Problem source;
     problem_set(&source, "its setting \"%s\"", spacing->key.text);
@@ -349,6 +409,30 @@ static double given_period(const AxisSearch *search)
     return has_own_time(search, stream->period) ? 0 : stream->period;
 }
 
+/* Reads numbers as dates in a column that is, or may be, the time, unless something gives them a
+ * unit. From here on they count as times. */
+static void find_digit_dates(const AxisSearch *search)
+{
+    for (size_t k = 0; k < search->dialect->column_count; k++) {
+        CsvColumn *column = &search->dialect->columns[k];
+        bool may_be_time = k == search->request.named || time_hint_of(column) >= TIME_HINT_LETTER ||
+                           (k == search->first && column->rises > 0 && column->falls == 0);
+        bool expects_clock = strcasestr(column->name, "hhmmss") ||
+                             (column->unit && strcasestr(column->unit, "hhmmss")) ||
+                             (k > 0 && column[-1].digit_form && column[-1].parts == CALENDAR_DATE);
+        const char *form = digit_evidence_form(&column->digits, expects_clock);
+        if (!form || !may_be_time || column->numbers == 0 || search->request.unit.per_second != 0 ||
+            read_stated_unit(column, &(TimeUnit){0}))
+            continue;
+        column->digit_form = form;
+        column->parts = form[0] == 'h'      ? CALENDAR_TIME
+                        : strchr(form, 'h') ? CALENDAR_BOTH
+                                            : CALENDAR_DATE;
+        column->times += column->numbers;
+        column->numbers = 0;
+    }
+}
+
 bool time_axis_find(TimeAxis *axis, CsvDialect *dialect, TimeAxisRequest request,
                     Contents *contents, Problem *problem)
 {
@@ -357,6 +441,7 @@ bool time_axis_find(TimeAxis *axis, CsvDialect *dialect, TimeAxisRequest request
            (search.first == request.run || is_skipped(&dialect->columns[search.first], dialect)))
         search.first++;
     *axis = (TimeAxis){request.named, NO_NAME, NO_NAME, NO_NAME, .run = request.run};
+    find_digit_dates(&search);
     double period = given_period(&search);
     if (period > 0)
         axis->time = NO_NAME;

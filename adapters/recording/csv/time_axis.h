@@ -17,7 +17,10 @@ typedef struct {
     size_t row_counter; /* counts the periods, in a file with no time column */
     size_t run;
     TimeUnit unit, fraction_unit;
-    double period, start;  /* in seconds */
+    double period, start; /* in seconds */
+    bool is_time_of_day;  /* `time` has no date, and may pass midnight */
+    double
+        clock_unit; /* the seconds of the 12 in 12:30, if the user or the name gives that; or 0 */
     uint64_t counter_mask; /* the bits of `time`, if it is a count that wraps round; or 0 */
 } TimeAxis;
 
