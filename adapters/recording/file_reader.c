@@ -78,8 +78,13 @@ void file_reader_close(FileReader *reader)
 bool file_reader_rewind(FileReader *reader, Problem *problem)
 {
     size_t channels = reader->contents.count;
+    Names warnings = reader->contents.warnings;
+    reader->contents.warnings = (Names){0};
     close_file(reader);
-    return open_file(reader, problem) &&
+    bool is_open = open_file(reader, problem);
+    names_free(&reader->contents.warnings);
+    reader->contents.warnings = warnings;
+    return is_open &&
            (reader->contents.count == channels ||
             FAIL(problem, "%s: it changed while it was read", reader->path)) &&
            reader->format->select(reader->state, reader->picks, reader->pick_count, problem);

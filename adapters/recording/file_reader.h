@@ -26,8 +26,8 @@ double file_reader_progress(const FileReader *reader);
 /* False for a pipe or standard input. */
 bool file_reader_can_be_reopened(const FileReader *reader);
 
-/* Reopens the file at its first row, with the same picks. This invalidates all pointers into the
- * contents. */
+/* Reopens the file at its first row, with the same picks and warnings. This invalidates all
+ * pointers into the contents. */
 bool file_reader_rewind(FileReader *reader, Problem *problem);
 
 /* Adds a warning that the caller has found in the rows. */

@@ -115,6 +115,12 @@ void recording_explain_missing(const Recording *recording, const char *signal, P
     free(name);
 }
 
+void recording_warn(Recording *recording, const char *warning)
+{
+    file_reader_warn(recording->reader, warning);
+    file_reader_log_warnings(recording->reader);
+}
+
 void recording_log_warnings(Recording *recording)
 {
     if (recording->reader)

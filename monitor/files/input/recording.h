@@ -36,6 +36,9 @@ bool recording_can_be_reopened(const Recording *recording);
 
 const Contents *recording_contents(const Recording *recording);
 const StreamConfig *recording_stream(const Recording *recording);
+
+/* Adds a warning to a file's contents, and logs it. */
+void recording_warn(Recording *recording, const char *warning);
 void recording_log_warnings(Recording *recording);
 
 /* Returns the signal's channel, or NO_NAME. The name that `rename` gives it is tried first. */

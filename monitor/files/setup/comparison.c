@@ -3,6 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/sample/unknown_value.h"
 #include "adapters/sample/unusable_value.h"
+#include "assumed_time.h"
 #include "choose_checks.h"
 #include "model_recording.h"
 #include "monitor/files/input/parallel.h"
@@ -82,6 +83,7 @@ static bool prepare(Comparison *comparison, const Request *request, Problem *pro
                      choose_checks(&comparison->files, request, &ignored, problem);
     if (is_chosen) {
         comparison->left_out = left_out_find(&comparison->files, request, &ignored);
+        assumed_time_warn(&comparison->files, !request->has_defaults);
         unused_settings_log_options(&comparison->files, request);
     }
     signal_set_free(&ignored);

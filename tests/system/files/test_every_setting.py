@@ -335,7 +335,7 @@ def not_on_udp(name):
 # has an example of its own, under "COMMAND OPTION".
 OPTIONS = {
     "--tolerance": option("offset", "--tolerance x=3", CONFORMS),
-    "--floor": option("large", "--floor 6", CONFORMS, "--tolerance x=1%"),
+    "--floor": option("large", "--floor 6", CONFORMS, "--tolerance x=0.1%"),
     "--time-tolerance": option("late", "--time-tolerance 150ms", CONFORMS),
     "--align": option("late", "--align 200ms", r'"offset": ?-0\.(1|09)'),
     "--smooth": option("spike", "--smooth 40ms", CONFORMS),
