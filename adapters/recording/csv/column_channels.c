@@ -252,7 +252,7 @@ ChannelSource *columns_to_channels(CsvDialect *dialect, const ReadOptions *optio
     }
     classify_channels(dialect, axis, contents, sources);
     contents->is_text = true;
-    contents->is_nameless = !dialect->header;
+    contents->is_nameless = !dialect->header || dialect->numbered >= NUMBERED_LIKELY;
     contents->has_runs = axis->run != NO_NAME;
     return sources;
 }

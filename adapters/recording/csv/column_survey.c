@@ -179,6 +179,8 @@ static void survey_start(CsvDialect *dialect, RecordScanner *scanner, size_t las
         if (record->is_comment || is_header)
             continue;
         dialect->rows++;
+        dialect->max_cells =
+            record->count > dialect->max_cells ? record->count : dialect->max_cells;
         size_t cells = record->count - (lacks_line_end && dialect->rows > MIN_CELLS_TO_JUDGE / 4);
         for (size_t k = 0; k < cells && k < dialect->column_count; k++)
             note_cell(&dialect->columns[k], record->cells[k], dialect->notation, dialect->rows);

@@ -3,6 +3,7 @@
 #include "adapters/base/memory.h"
 #include "column_survey.h"
 #include "dialect_detect.h"
+#include "header.h"
 #include "row_reader.h"
 #include "row_spacing.h"
 #include "time_order.h"
@@ -100,7 +101,8 @@ static void *open_csv(FileInput *input, const ReadOptions *options, Contents *co
         dialect->spacing =
             row_spacing_find(dialect, (Text){file_input_buffer(input)->data, dialect->data_offset});
         describe(dialect, contents);
-        csv->sources = columns_to_channels(dialect, options, contents, &csv->axis, problem);
+        if (header_check(dialect, &options->text, contents, problem))
+            csv->sources = columns_to_channels(dialect, options, contents, &csv->axis, problem);
     }
     csv->order = (TimeOrder){file_input_name(input), .is_time_of_day = csv->axis.is_time_of_day};
     if (csv->sources && record_stream_start(&csv->stream, input, dialect, problem))

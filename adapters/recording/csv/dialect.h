@@ -55,16 +55,22 @@ typedef struct {
     bool varies; /* that setting has different values for different columns */
 } RowSpacing;
 
+/* Whether a first row such as 0,1,2 numbers the columns, and is no data. */
+typedef enum { NUMBERED_NO, NUMBERED_MAYBE, NUMBERED_LIKELY, NUMBERED_YES } Numbered;
+
 typedef struct {
     char delimiter; /* ' ' stands for any run of spaces and tabs */
     CellNotation notation;
     char *header; /* the line of names as it is written, or null */
+    size_t header_line;
+    Numbered numbered;
     CsvColumn *columns;
     size_t column_count;
     size_t first_data; /* the first column in which rows of data have a number or a time */
     size_t data_offset, data_line; /* where the first row of data starts */
     size_t rows;                   /* the number of rows surveyed */
     size_t min_cells; /* a row with fewer cells is short; a file may omit empty last cells */
+    size_t max_cells; /* of any row */
     RowSpacing spacing;
 } CsvDialect;
 

@@ -3,17 +3,19 @@
 #include "adapters/base/memory.h"
 #include "adapters/recording/name_hints.h"
 #include "adapters/recording/text_encoding.h"
-#include "row_shape.h"
+#include "header.h"
 
 /* The rows above the data. A position's text is null until such a row is found. */
 typedef struct {
     const TextLayout *layout;
     RowShape shape;
     FilePosition names, units;
-    FilePosition comment; /* the last comment that could hold the names */
-    FilePosition labels;  /* a row of units whose first cell is a label such as "Unit" */
+    FilePosition comment, comment_units; /* the last comments that could be such rows */
+    bool comment_has_time_name;
+    FilePosition labels; /* a row of units whose first cell is a label such as "Unit" */
     /* About the row of names; false if it is narrower than the data. */
     bool is_all_text, has_time_name;
+    bool do_names_fit;
     size_t name_count, units_in_names;
     FilePosition damaged; /* the first row below the names that looks like damaged data */
 } Preamble;
@@ -28,18 +30,6 @@ static char *cell_copy(const CsvRecord *record, size_t column)
     *kept = '\0';
     text_make_printable(copy);
     return copy;
-}
-
-static bool names_time(const CsvRecord *record, size_t cells)
-{
-    bool is_named = false;
-    for (size_t k = 0; !is_named && k < record->count && k < cells; k++) {
-        Excerpt name = text_excerpt(record->cells[k]);
-        is_named =
-            (name_time_hint(name.text, NULL) == TIME_HINT_CLEAR || strcmp(name.text, "t") == 0) &&
-            !time_unit_read(record->cells[k], &(TimeUnit){0}) && !strchr(name.text, '=');
-    }
-    return is_named;
 }
 
 static size_t count_units(const CsvRecord *record, size_t cells)
@@ -59,7 +49,7 @@ static bool looks_like_units(const CsvRecord *record, const Preamble *preamble)
         (!is_digit(leading.data[0]) && time_unit_read(leading, &(TimeUnit){0})))
         return true;
     size_t known = count_units(record, shape.width);
-    if (names_time(record, shape.width))
+    if (header_names_time(record, shape.width))
         return preamble->has_time_name && !preamble->units.text.data &&
                record->count == preamble->name_count && known > preamble->units_in_names;
     return preamble->is_all_text && 2 * known >= shape.width;
@@ -75,31 +65,58 @@ static bool is_damaged_data(const CsvRecord *record, const Preamble *preamble)
 {
     RowShape shape = preamble->shape;
     size_t numbers = record_count_data(record, shape.width);
-    if (!preamble->is_all_text || numbers == 0 || names_time(record, shape.width))
+    if (!preamble->is_all_text || numbers == 0 || header_names_time(record, shape.width))
         return false;
     if (cell_holds_data(record_cell(record, shape.first_data)))
         return numbers > 1 && !shape.starts_empty;
     return record->count >= shape.width && numbers + 1 >= shape.numbers && !shape.starts_empty;
 }
 
-static void take_names(Preamble *preamble, const RecordScanner *scanner)
+static void take_names(Preamble *preamble, const RecordScanner *scanner, bool fits)
 {
     const CsvRecord *record = &scanner->record;
     size_t width = preamble->shape.width;
     preamble->names = scanner_position(scanner);
     preamble->units = preamble->damaged = (FilePosition){0};
+    preamble->do_names_fit = fits;
     preamble->name_count = record->count;
     preamble->units_in_names = count_units(record, width);
     preamble->is_all_text = record->count >= width && record_count_data(record, width) == 0;
-    preamble->has_time_name = preamble->is_all_text && names_time(record, width);
+    preamble->has_time_name = preamble->is_all_text && header_names_time(record, width);
+}
+
+static void note_comment(Preamble *preamble, const RecordScanner *scanner)
+{
+    const CsvRecord *record = &scanner->record;
+    size_t width = preamble->shape.width;
+    bool has_time_name = header_names_time(record, width),
+         follows_time_name = preamble->comment_has_time_name || preamble->has_time_name;
+    if (follows_time_name && !has_time_name && 2 * count_units(record, width) >= width) {
+        preamble->comment_units = scanner_position(scanner);
+    } else if (!header_is_remark(record, scanner->delimiter) &&
+               (has_time_name || !preamble->comment_has_time_name)) {
+        preamble->comment = scanner_position(scanner);
+        preamble->comment_units = (FilePosition){0};
+        preamble->comment_has_time_name = has_time_name;
+    }
+}
+
+/* A row with one word is a title, unless it names the only column, or the only one beside an index.
+ */
+static bool is_title(const CsvRecord *record, RowShape shape)
+{
+    bool names_one =
+        shape.cells == 1 || (shape.cells == 2 && record->cells[0].size == 0 && !shape.starts_empty);
+    return record_filled(record) < (names_one ? 1 : 2);
 }
 
 /* Classifies one row above the data. The names are the last row of words, unless an earlier row
  * names the time and the later one does not. */
-static void note_preamble(Preamble *preamble, const RecordScanner *scanner)
+static void note_preamble(Preamble *preamble, RecordScanner *scanner)
 {
     const CsvRecord *record = &scanner->record;
     RowShape shape = preamble->shape;
+    bool fits = header_fit(&scanner->record, shape, scanner->delimiter);
     FilePosition here = scanner_position(scanner);
     bool are_names_given = preamble->layout->header_row != 0;
     /* A row of words shows that what looked like damaged data above it was a setting. */
@@ -107,24 +124,44 @@ static void note_preamble(Preamble *preamble, const RecordScanner *scanner)
                            record_filled(record) >= shape.width &&
                            record_count_data(record, shape.width) == 0;
     if (record->is_comment) {
-        if (record->count >= shape.width && record_filled(record) == record->count)
-            preamble->comment = here;
+        if (fits)
+            note_comment(preamble, scanner);
     } else if (is_damaged_data(record, preamble)) {
         preamble->damaged = preamble->damaged.text.data ? preamble->damaged : here;
-    } else if (!follows_setting && preamble->names.text.data && !preamble->units.text.data &&
+    } else if (!follows_setting && preamble->name_count >= shape.width &&
+               preamble->names.text.data && !preamble->units.text.data &&
                looks_like_units(record, preamble)) {
         preamble->units = here;
     } else if (is_labelled_units(record) && record_filled(record) > 1 &&
-               !names_time(record, shape.width)) {
+               !header_names_time(record, shape.width)) {
         preamble->labels = here;
-    } else if (record_filled(record) < (shape.is_single ? 1 : 2)) {
+    } else if (is_title(record, shape)) {
         preamble->has_time_name = false;
-    } else if (are_names_given || (preamble->has_time_name && !names_time(record, shape.width))) {
+    } else if (are_names_given ||
+               (preamble->has_time_name && !header_names_time(record, shape.width))) {
         preamble->units = preamble->units.text.data ? preamble->units : here;
     } else if (follows_setting || !preamble->units.text.data ||
                !looks_like_units(record, preamble)) {
-        take_names(preamble, scanner);
+        take_names(preamble, scanner, fits);
     }
+}
+
+/* A comment holds the names only if no other row does so as well. */
+static void choose_names(Preamble *preamble)
+{
+    bool are_units = preamble->comment_has_time_name &&
+                     preamble->names.line > preamble->comment.line &&
+                     2 * preamble->units_in_names > preamble->shape.width;
+    bool is_better =
+        !preamble->do_names_fit || are_units ||
+        (preamble->comment_has_time_name && preamble->comment.line > preamble->names.line);
+    if (preamble->comment.text.data && !preamble->has_time_name && is_better &&
+        preamble->layout->header_row == 0) {
+        preamble->units = are_units ? preamble->names : (FilePosition){0};
+        preamble->names = preamble->comment;
+    }
+    if (!preamble->units.text.data && preamble->comment_units.line > preamble->names.line)
+        preamble->units = preamble->comment_units;
 }
 
 /* Returns the first row of data. Its text is null if there is none. */
@@ -138,7 +175,8 @@ static FilePosition read_preamble(RecordScanner *scanner, Preamble *preamble)
     FilePosition beside = {0};
     while (scanner_advance(scanner)) {
         if (header_row != 0 && header_row != NO_HEADER && !preamble->names.text.data) {
-            take_names(preamble, scanner);
+            take_names(preamble, scanner,
+                       header_fit(&scanner->record, preamble->shape, scanner->delimiter));
         } else if (data_row != 0 && scanner->line >= data_row) {
             return scanner_position(scanner);
         } else if (data_row != 0 || !row_shape_fits(preamble->shape, record)) {
@@ -156,11 +194,31 @@ static FilePosition read_preamble(RecordScanner *scanner, Preamble *preamble)
     return (FilePosition){0};
 }
 
-static const CsvRecord *record_at(RecordScanner *scanner, FilePosition position)
+static CsvRecord *record_at(RecordScanner *scanner, FilePosition position)
 {
     scanner_go_to(scanner, position);
     scanner_advance(scanner);
     return &scanner->record;
+}
+
+static const CsvRecord *fitted_at(RecordScanner *scanner, FilePosition position, RowShape shape)
+{
+    header_fit(record_at(scanner, position), shape, scanner->delimiter);
+    return &scanner->record;
+}
+
+/* Returns the first row of data, which follows any row that numbers the columns. */
+static FilePosition take_numbered_names(CsvDialect *dialect, RecordScanner *scanner,
+                                        Preamble *preamble, FilePosition data)
+{
+    if (preamble->layout->header_row != 0 || preamble->layout->data_row != 0 ||
+        preamble->do_names_fit || preamble->has_time_name || preamble->comment.text.data ||
+        (dialect->numbered = header_is_numbered(scanner, data)) < NUMBERED_LIKELY)
+        return data;
+    *preamble = (Preamble){preamble->layout, preamble->shape, .names = data};
+    record_at(scanner, data);
+    scanner_advance(scanner);
+    return scanner_position(scanner);
 }
 
 static void name_columns(CsvDialect *dialect, RecordScanner *scanner, const Preamble *preamble,
@@ -168,11 +226,11 @@ static void name_columns(CsvDialect *dialect, RecordScanner *scanner, const Prea
 {
     size_t width = record_at(scanner, data)->count;
     width = width > preamble->shape.width ? width : preamble->shape.width;
-    FilePosition names = preamble->names.text.data ? preamble->names : preamble->comment;
-    const CsvRecord *record = record_at(scanner, names);
-    if (names.text.data && preamble->layout->header_row != NO_HEADER &&
-        (preamble->names.text.data || record->count == width))
-        dialect->header = text_copy(record->whole);
+    const CsvRecord *record = &scanner->record;
+    if (preamble->names.text.data && preamble->layout->header_row != NO_HEADER) {
+        dialect->header = text_copy(fitted_at(scanner, preamble->names, preamble->shape)->whole);
+        dialect->header_line = preamble->names.line;
+    }
     dialect->column_count = dialect->header ? record->count : width;
     dialect->columns = allocate(dialect->column_count, sizeof *dialect->columns);
     for (size_t k = 0; k < dialect->column_count; k++)
@@ -181,7 +239,8 @@ static void name_columns(CsvDialect *dialect, RecordScanner *scanner, const Prea
     bool has_units = preamble->units.text.data != NULL;
     if (!dialect->header || (!has_units && !preamble->labels.text.data))
         return;
-    record = record_at(scanner, has_units ? preamble->units : preamble->labels);
+    record = has_units ? fitted_at(scanner, preamble->units, preamble->shape)
+                       : record_at(scanner, preamble->labels);
     for (size_t k = has_units ? 0 : 1; k < dialect->column_count; k++)
         dialect->columns[k].unit = cell_copy(record, k);
 }
@@ -231,6 +290,8 @@ static bool detect(CsvDialect *dialect, RecordScanner *scanner, Text start,
     FilePosition data = read_preamble(scanner, &preamble);
     if (!data.text.data)
         return explain_no_data(scanner, start, problem);
+    choose_names(&preamble);
+    data = take_numbered_names(dialect, scanner, &preamble, data);
     dialect->first_data = preamble.shape.first_data;
     dialect->data_offset = (size_t)(data.text.data - start.data);
     dialect->data_line = data.line;
@@ -243,7 +304,7 @@ bool dialect_detect(CsvDialect *dialect, Text start, bool is_final, const TextLa
 {
     *dialect =
         (CsvDialect){.notation = {layout->decimal, layout->decimal != 0, layout->date_order}};
-    RecordScanner scanner = {.is_final = is_final};
+    RecordScanner scanner = {.is_final = is_final, .record.is_in_preamble = true};
     bool is_detected = detect(dialect, &scanner, start, layout, problem);
     record_free(&scanner.record);
     return is_detected;

@@ -86,8 +86,11 @@ static const char *take_cell(const char *start, const char *end, char delimiter,
     return at;
 }
 
-static size_t comment_mark_size(Text line)
+/* Among the data, a row that starts with ! or ; may be a sample, and must not vanish. */
+static size_t comment_mark_size(Text line, bool is_in_preamble, char delimiter)
 {
+    if (is_in_preamble && line.size > 0 && (line.data[0] == '!' || line.data[0] == ';'))
+        return line.data[0] != delimiter;
     if (text_starts_with(line, text_of("//")))
         return 2;
     /* A spreadsheet's error value is a damaged cell. Its row must not vanish as a comment. */
@@ -103,10 +106,14 @@ RecordResult record_take(CsvRecord *record, Text *text, char delimiter, bool is_
 {
     static const char DOS_END_OF_FILE = 0x1A;
     const char *end = text->data + text->size, *at = skip_spaces(text->data, end, delimiter);
-    size_t mark = comment_mark_size((Text){at, (size_t)(end - at)});
+    size_t mark =
+        comment_mark_size((Text){at, (size_t)(end - at)}, record->is_in_preamble, delimiter);
     at += mark + (at + 1 == end && *at == DOS_END_OF_FILE);
-    *record = (CsvRecord){
-        .cells = record->cells, .capacity = record->capacity, .lines = 1, .is_comment = mark > 0};
+    *record = (CsvRecord){.cells = record->cells,
+                          .capacity = record->capacity,
+                          .lines = 1,
+                          .is_comment = mark > 0,
+                          .is_in_preamble = record->is_in_preamble};
     for (;;) {
         if (record->count == CSV_MAX_COLUMNS)
             return RECORD_TOO_WIDE;

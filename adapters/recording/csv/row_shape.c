@@ -86,7 +86,7 @@ char delimiter_find(RecordScanner *scanner, FilePosition start)
 
 static RowShape shape_of(const CsvRecord *record, size_t numbers)
 {
-    RowShape shape = {numbers, 0, record->count, record->cells[0].size == 0, record->count == 1};
+    RowShape shape = {numbers, 0, record->count, record->count, record->cells[0].size == 0};
     while (!cell_holds_data(record->cells[shape.first_data]))
         shape.first_data++;
     while (!cell_holds_data(record->cells[shape.width - 1]))
@@ -112,7 +112,7 @@ RowShape row_shape_find(RecordScanner *scanner, FilePosition start)
         }
         RowShape shape = shape_of(record, numbers);
         size_t k = shape.first_data < MAX_FIRST_DATA ? shape.first_data : MAX_FIRST_DATA - 1;
-        votes[k] += (double)(numbers * numbers) * (k == 0 && !shape.is_single ? DISCOUNT : 1);
+        votes[k] += (double)(numbers * numbers) * (k == 0 && shape.cells > 1 ? DISCOUNT : 1);
         fullest[k] = numbers >= fullest[k].numbers ? shape : fullest[k];
     }
     size_t best = 0;
@@ -124,7 +124,7 @@ RowShape row_shape_find(RecordScanner *scanner, FilePosition start)
 bool row_shape_fits(RowShape shape, const CsvRecord *record)
 {
     if (record->is_comment || record->count <= shape.first_data ||
-        (record->count == 1 && !shape.is_single))
+        (record->count == 1 && shape.cells > 1))
         return false;
     size_t numbers = record_count_data(record, SIZE_MAX);
     return cell_holds_data(record->cells[shape.first_data])

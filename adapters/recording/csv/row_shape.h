@@ -8,8 +8,8 @@
 typedef struct {
     size_t numbers;           /* how many cells hold data */
     size_t first_data, width; /* the first of those cells, and one past the last */
+    size_t cells;             /* of any kind */
     bool starts_empty;        /* the row's first cell is empty */
-    bool is_single;           /* the row has just one cell */
 } RowShape;
 
 /* Both scan from `start`, and leave the scanner at an unspecified position. */

@@ -117,7 +117,7 @@ RowSpacing row_spacing_find(const CsvDialect *dialect, Text above)
         if (column->is_setting && column->unit)
             take_lone_setting(&spacing, text_of(column->name), text_of(column->unit), notation);
     }
-    RecordScanner scanner = {true, .delimiter = dialect->delimiter};
+    RecordScanner scanner = {true, .delimiter = dialect->delimiter, .record.is_in_preamble = true};
     const CsvRecord *record = &scanner.record;
     for (scanner_go_to(&scanner, (FilePosition){above, 1}); scanner_advance(&scanner);) {
         /* Spaces as delimiters split "key = value" into cells, so the whole line is tried too. Any

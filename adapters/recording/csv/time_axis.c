@@ -149,7 +149,7 @@ static size_t accept_guess(const AxisSearch *search, size_t index)
     bool is_hinted = time_hint_of(column) != TIME_HINT_NONE;
     Candidates others = find_candidates(search, is_hinted ? is_hinted_time : could_be_time, index);
     bool is_usual = index == search->first &&
-                    (!search->dialect->header || text_is_one_of(text_of(column->name), "x"));
+                    (!search->dialect->header || text_is_one_of(text_of(column->name), "x|0"));
     if (is_hinted ? others.count == 0
                   : is_usual && !column_is_counter(column) &&
                         find_candidates(search, is_hinted_time, index).count == 0)
