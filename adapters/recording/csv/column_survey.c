@@ -318,7 +318,8 @@ void dialect_survey(CsvDialect *dialect, FileInput *input)
     const Buffer *text = file_input_buffer(input);
     FilePosition data = {text_after((Text){text->data, text->size}, dialect->data_offset),
                          dialect->data_line};
-    RecordScanner scanner = {file_input_is_at_end(input), .delimiter = dialect->delimiter};
+    RecordScanner scanner = {file_input_is_at_end(input), .delimiter = dialect->delimiter,
+                             .record.fields = dialect->fields};
     for (size_t k = 0; k < dialect->column_count; k++)
         dialect->columns[k].first = NAN;
     scanner_go_to(&scanner, data);

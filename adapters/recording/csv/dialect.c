@@ -11,6 +11,7 @@ void dialect_free(CsvDialect *dialect)
         names_free(&dialect->columns[k].words);
     }
     free(dialect->columns);
+    free(dialect->fields.ends);
     free(dialect->header);
     *dialect = (CsvDialect){0};
 }

@@ -60,6 +60,7 @@ typedef enum { NUMBERED_NO, NUMBERED_MAYBE, NUMBERED_LIKELY, NUMBERED_YES } Numb
 
 typedef struct {
     char delimiter; /* ' ' stands for any run of spaces and tabs */
+    FieldEnds fields;
     CellNotation notation;
     char *header; /* the line of names as it is written, or null */
     size_t header_line;

@@ -286,6 +286,7 @@ static bool detect(CsvDialect *dialect, RecordScanner *scanner, Text start,
         dialect->delimiter = delimiter_find(scanner, header_row != 0 ? top : below);
     scanner->delimiter = dialect->delimiter;
     Preamble preamble = {layout, .shape = row_shape_find(scanner, below)};
+    scanner->record.fields = dialect->fields = field_ends_find(scanner, below, preamble.shape);
     scanner_go_to(scanner, top);
     FilePosition data = read_preamble(scanner, &preamble);
     if (!data.text.data)

@@ -63,6 +63,14 @@ static const char *find_cell_end(const char *at, const char *end, char delimiter
     return at;
 }
 
+static void reserve_cells(CsvRecord *record, size_t count)
+{
+    if (count > record->capacity) {
+        record->capacity = 2 * count + 16;
+        record->cells = reallocate(record->cells, record->capacity, sizeof *record->cells);
+    }
+}
+
 /* Returns where the cell ends, or null if its quote is not closed. */
 static const char *take_cell(const char *start, const char *end, char delimiter, CsvRecord *record)
 {
@@ -74,14 +82,13 @@ static const char *take_cell(const char *start, const char *end, char delimiter,
         at = quote + 1;
     }
     at = find_cell_end(at, end, delimiter);
+    if (delimiter == ' ')
+        at = start + fixed_width_first_number((Text){start, (size_t)(at - start)});
     bool is_quoted = quote && skip_spaces(quote + 1, at, delimiter) == at;
     Text cell = is_quoted ? (Text){start + 1, (size_t)(quote - start - 1)}
                           : (Text){start, (size_t)(at - start)};
 
-    if (record->count == record->capacity) {
-        record->capacity = 2 * record->capacity + 16;
-        record->cells = reallocate(record->cells, record->capacity, sizeof *record->cells);
-    }
+    reserve_cells(record, record->count + 1);
     record->cells[record->count++] = text_trim(cell);
     return at;
 }
@@ -102,6 +109,17 @@ static size_t comment_mark_size(Text line, bool is_in_preamble, char delimiter)
     return is_comment;
 }
 
+static void cut_at_fields(CsvRecord *record)
+{
+    bool starts_with_number = record->cells[0].size > 0 && (is_digit(record->cells[0].data[0]) ||
+                                                            record->cells[0].data[0] == '-');
+    if (record->is_comment || !starts_with_number ||
+        fixed_width_cut(record->fields, record->whole, NULL) <= record->count)
+        return;
+    reserve_cells(record, record->fields.count);
+    record->count = fixed_width_cut(record->fields, record->whole, record->cells);
+}
+
 RecordResult record_take(CsvRecord *record, Text *text, char delimiter, bool is_final)
 {
     static const char DOS_END_OF_FILE = 0x1A;
@@ -113,7 +131,8 @@ RecordResult record_take(CsvRecord *record, Text *text, char delimiter, bool is_
                           .capacity = record->capacity,
                           .lines = 1,
                           .is_comment = mark > 0,
-                          .is_in_preamble = record->is_in_preamble};
+                          .is_in_preamble = record->is_in_preamble,
+                          .fields = record->fields};
     for (;;) {
         if (record->count == CSV_MAX_COLUMNS)
             return RECORD_TOO_WIDE;
@@ -125,12 +144,14 @@ RecordResult record_take(CsvRecord *record, Text *text, char delimiter, bool is_
             at = next;
             break;
         }
-        at++;
+        at = next + (delimiter != ' ');
     }
     /* A CR at the very end may be half of a CRLF. */
     if (!is_final && (at == end || (*at == '\r' && at + 1 == end)))
         return RECORD_UNFINISHED;
     record->whole = (Text){text->data, (size_t)(at - text->data)};
+    if (record->count < record->fields.count)
+        cut_at_fields(record);
     if (at < end)
         at += *at == '\r' && at + 1 < end && at[1] == '\n' ? 2 : 1;
     *text = (Text){at, (size_t)(end - at)};

@@ -3,17 +3,19 @@
 #ifndef SKORO_CSV_RECORD_H
 #define SKORO_CSV_RECORD_H
 
-#include "adapters/base/text.h"
+#include "fixed_width.h"
 
 enum { CSV_MAX_COLUMNS = 16384, CSV_MAX_LINE_BYTES = 4 << 20 };
 
 typedef struct {
     Text *cells; /* trimmed, and without their outer quotes */
     size_t count, capacity;
-    size_t lines;        /* more than 1 if a quoted cell holds line ends */
-    bool is_comment;     /* it starts with #, % or // */
-    bool is_in_preamble; /* set this above the data, where ! and ; start comments too */
-    Text whole;          /* without its line end */
+    size_t lines;    /* more than 1 if a quoted cell holds line ends */
+    bool is_comment; /* it starts with #, % or // */
+    Text whole;      /* without its line end */
+    /* The caller may set these two, and taking a record keeps them. */
+    bool is_in_preamble; /* above the data, ! and ; start comments too */
+    FieldEnds fields;
 } CsvRecord;
 
 /* An unfinished record lacks its line end or a closing quote. One that is too wide has more than

@@ -3,8 +3,12 @@
 bool record_stream_start(RecordStream *stream, FileInput *input, const CsvDialect *dialect,
                          Problem *problem)
 {
-    *stream = (RecordStream){input, file_input_buffer(input), dialect,
-                             .offset = dialect->data_offset, .next_line = dialect->data_line};
+    *stream = (RecordStream){input,
+                             file_input_buffer(input),
+                             dialect,
+                             .record.fields = dialect->fields,
+                             .offset = dialect->data_offset,
+                             .next_line = dialect->data_line};
     while (stream->text->size < stream->offset) {
         if (file_input_is_at_end(input))
             return FAIL(problem, "%s: it changed while it was read", file_input_name(input));

@@ -1,5 +1,6 @@
 #include "row_shape.h"
 
+#include "adapters/base/memory.h"
 #include "adapters/recording/units.h"
 #include "cell.h"
 
@@ -119,6 +120,28 @@ RowShape row_shape_find(RecordScanner *scanner, FilePosition start)
     for (size_t k = 1; k < MAX_FIRST_DATA; k++)
         best = votes[k] > votes[best] ? k : best;
     return fullest[best];
+}
+
+FieldEnds field_ends_find(RecordScanner *scanner, FilePosition start, RowShape shape)
+{
+    FieldEnds fields = {0};
+    const CsvRecord *record = &scanner->record;
+    size_t rows = 0;
+    bool do_agree = scanner->delimiter == ' ';
+    for (scanner_go_to(scanner, start); do_agree && scanner_advance(scanner);) {
+        if (record->count != shape.cells || !row_shape_fits(shape, record))
+            continue;
+        if (rows++ == 0)
+            fields.ends = allocate(shape.cells, sizeof *fields.ends);
+        for (size_t k = 0; k < shape.cells; k++) {
+            size_t end =
+                (size_t)(record->cells[k].data + record->cells[k].size - record->whole.data);
+            do_agree &= rows == 1 || fields.ends[k] == end;
+            fields.ends[k] = end;
+        }
+    }
+    fields.count = do_agree && rows > 1 ? shape.cells : 0;
+    return fields;
 }
 
 bool row_shape_fits(RowShape shape, const CsvRecord *record)

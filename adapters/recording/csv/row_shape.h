@@ -12,9 +12,13 @@ typedef struct {
     bool starts_empty;        /* the row's first cell is empty */
 } RowShape;
 
-/* Both scan from `start`, and leave the scanner at an unspecified position. */
+/* These scan from `start`, and leave the scanner at an unspecified position. */
 char delimiter_find(RecordScanner *scanner, FilePosition start);
 RowShape row_shape_find(RecordScanner *scanner, FilePosition start);
+
+/* Returns the ends of the fields, if all rows of this shape agree on them. The caller frees them.
+ */
+FieldEnds field_ends_find(RecordScanner *scanner, FilePosition start, RowShape shape);
 
 /* A row with a timestamp fits even if its other cells are damaged, so that the damage is reported
  * and the row is not skipped. */

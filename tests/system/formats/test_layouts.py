@@ -207,3 +207,29 @@ def test_an_export_reads_back_the_same(tmp_path):
     first = read(tmp_path, 'Zeit;"x ""1"", y";t;mode\n0;0,1;5;"a, b"\n1e-9;;6;Run\n3;1e300;5;Run\n')
     assert list(first) == ['x "1", y', "t#2", "mode"]
     assert read(tmp_path, skoro("export", tmp_path / "log.csv").stdout) == first
+
+
+@pytest.mark.parametrize(
+    "form, a, b",
+    [
+        ("{:4.1f}{:11.4E}{:11.4E}", [-1.5, -2, -4], [-7, 8.25, -6e-100]),
+        ("{:4.1f} {:10.4E}{:10.4E}", [1.5, 2, 4], [7, 8.25, 6]),
+        ("{:4.1f}{:7.2f}{:7.2f}", [1234.5, 2, 4], [1000, 8.25, 6]),
+        ("{:4.1f}{:5d}{:5d}", [1, 2, 10000], [7, 8, -9999]),
+    ],
+)
+def test_numbers_of_fixed_width_may_touch(tmp_path, form, a, b):
+    text = "".join(form.format(*row) + "\n" for row in zip(PLAIN, a, b))
+    assert read(tmp_path, "t a b\n" + text) == {"a": list(zip(PLAIN, a)), "b": list(zip(PLAIN, b))}
+
+
+def test_a_blank_field_of_fixed_width_is_not_sampled(tmp_path):
+    found = read(tmp_path, "t   a   b\n0 1.5 7.0\n1     8.0\n2 4.0 6.0\n")
+    assert found == {"a": [(0, 1.5), (2, 4)], "b": [(0, 7), (1, 8), (2, 6)]}
+
+
+def test_numbers_that_touch_with_nothing_to_part_them_are_refused(tmp_path):
+    (tmp_path / "log.csv").write_text("t a b\n" + rows("{t} 123{k}.50100{k}.25"))
+    assert "the header has 3 names, and the rows have 2 cells" in refusal(
+        "inspect", tmp_path / "log.csv"
+    )
