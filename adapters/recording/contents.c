@@ -4,21 +4,26 @@
 #include "adapters/os/console.h"
 #include "name_hints.h"
 
-void contents_free(Contents *contents)
+static void free_channels(Contents *contents)
 {
     for (size_t k = 0; k < contents->count; k++) {
         free(contents->channels[k].unit);
         free(contents->channels[k].why);
     }
     free(contents->channels);
+    free(contents->latest_alike);
+    free(contents->repeats);
+    names_free(&contents->names);
+    names_free(&contents->folded);
+}
+
+void contents_free(Contents *contents)
+{
+    free_channels(contents);
     free(contents->file);
     free(contents->time_column);
     free(contents->time_text);
-    free(contents->latest_alike);
-    free(contents->repeats);
     names_free(&contents->warnings);
-    names_free(&contents->names);
-    names_free(&contents->folded);
 }
 
 Buffer name_fold(Text text)
@@ -84,6 +89,24 @@ Channel *contents_add(Contents *contents, const char *name, const char *unit)
     channel->previous_alike = key < known ? contents->latest_alike[key] : NO_NAME;
     contents->latest_alike[key] = index;
     return channel;
+}
+
+void contents_keep(Contents *contents, const bool *is_kept)
+{
+    Contents old = *contents;
+    contents->channels = NULL;
+    contents->latest_alike = contents->repeats = NULL;
+    contents->names = contents->folded = (Names){0};
+    contents->count = 0;
+    for (size_t k = 0; k < old.count; k++) {
+        if (!is_kept[k])
+            continue;
+        Channel *channel = contents_add(contents, old.channels[k].name, old.channels[k].unit);
+        channel->use = old.channels[k].use;
+        channel->why = old.channels[k].why;
+        old.channels[k].why = NULL;
+    }
+    free_channels(&old);
 }
 
 PRINTF_LIKE(1, 0) static char *printable(const char *format, va_list arguments)

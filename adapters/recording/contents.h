@@ -19,7 +19,7 @@ typedef enum {
     USE_IF_NAMED,   /* compared only if the user names it, as a second time column is */
     USE_UNREADABLE, /* it may be a signal, but skoro cannot decode it */
     USE_NEVER,      /* it holds no samples of its own, like a setting */
-    USE_AXIS,       /* it gives each row its time or its run */
+    USE_AXIS,       /* it gives each row its time, its run or a unit */
 } ChannelUse;
 
 typedef enum {
@@ -47,7 +47,7 @@ typedef struct {
 /* To start, set `file` and leave the rest zero. The struct owns all its strings. */
 typedef struct {
     char *file;        /* the file's printable name, for messages */
-    char format[96];   /* a description for the user, such as "MDF 4.10" */
+    char format[256];  /* a description for the user, such as "MDF 4.10" */
     char *time_column; /* null if the time does not come from a channel */
     char *time_text;   /* describes the source of the time to the user, with its unit */
     char time_unit[sizeof(NumberText)];
@@ -71,6 +71,9 @@ void contents_free(Contents *contents);
 /* Adds a channel as a numeric signal. `unit` may be null. The pointer is valid until the next
  * channel is added. */
 Channel *contents_add(Contents *contents, const char *name, const char *unit);
+
+/* Removes the other channels, which frees their names. Those that stay must not be readable. */
+void contents_keep(Contents *contents, const bool *is_kept);
 
 /* The reason is shown to the user after the word "since". */
 PRINTF_LIKE(3, 4) void channel_leave_out(Channel *channel, ChannelUse use, const char *format, ...);

@@ -190,6 +190,39 @@ bool name_suggests_identity(const char *name, bool holds_text)
             !is_digit(bare.data[bare.size - 1]));
 }
 
+#define SIGNAL_WORDS                                                                               \
+    "signal|sig|channel|chan|ch|kanal|variable|var|parameter|param|field|measurement|metric|tag|"  \
+    "tagname|name|key|topic|entity|sensor|series|label|quantity|item|pid"
+#define PLACE_WORDS                                                                                \
+    "device|dev|node|station|site|host|hostname|location|source|dut|unit|module|board|ecu|probe|"  \
+    "address|addr|can|msg"
+
+LabelHint name_label_hint(const char *name)
+{
+    Text bare = text_of(name);
+    /* A name that ends in a digit, such as sensor2, is itself a signal. */
+    if (!name_has_only_words(bare, SIGNAL_WORDS "|" PLACE_WORDS "|" NUMBER_WORDS) ||
+        is_digit(name[bare.size - 1]))
+        return LABEL_HINT_NONE;
+    return name_has_word(bare, SIGNAL_WORDS)        ? LABEL_HINT_SIGNAL
+           : name_has_word(bare, PLACE_WORDS "|id") ? LABEL_HINT_OWNER
+                                                    : LABEL_HINT_NONE;
+}
+
+bool name_suggests_value(const char *name)
+{
+    Text bare = bare_name(name);
+    return name_has_only_words(bare, "value|val|reading|wert|messwert|valeur") &&
+           !is_digit(bare.data[bare.size - 1]);
+}
+
+bool name_suggests_run(const char *name)
+{
+    return name_has_word(
+        bare_name(name),
+        "run|trial|test|case|cycle|iteration|experiment|repeat|lap|session|file|sweep");
+}
+
 bool name_suggests_remark(const char *name)
 {
     return name_has_word(bare_name(name),

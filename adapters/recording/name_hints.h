@@ -34,6 +34,18 @@ bool name_suggests_row_number(const char *name);
 bool name_suggests_count(const char *name);
 /* Whether the name suggests the id of a device, a file or a person. */
 bool name_suggests_identity(const char *name, bool holds_text);
+
+/* How strongly a name suggests a column that says which signal a row belongs to. */
+typedef enum {
+    LABEL_HINT_NONE,
+    LABEL_HINT_OWNER,  /* it names what was measured on: device, host, id */
+    LABEL_HINT_SIGNAL, /* channel, variable, _field */
+} LabelHint;
+
+LabelHint name_label_hint(const char *name);
+/* Whether the name is as general as "value", which fits any signal. */
+bool name_suggests_value(const char *name);
+bool name_suggests_run(const char *name);
 bool name_suggests_remark(const char *name);
 bool name_suggests_state(const char *name);
 /* Whether the name suggests a state, a status word or a fault code. */

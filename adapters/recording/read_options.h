@@ -13,6 +13,7 @@ typedef struct {
     char separator, decimal;
     size_t header_row, data_row; /* line numbers, from 1; `header_row` may be NO_HEADER */
     DateOrder date_order;
+    char *name_column, *value_column; /* of a long table; the first may be a list, or "none" */
 } TextLayout;
 
 /* How the stream that a file may have recorded sends its time. This applies if the file has the

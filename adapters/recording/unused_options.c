@@ -76,10 +76,12 @@ static void warn_of_seq(const ReadOptions *options, Contents *contents)
 
 static void warn_of_layout(const TextLayout *text, Contents *contents)
 {
-    if (!contents->is_text && (text->separator || text->decimal || text->header_row ||
-                               text->data_row || text->date_order != DATE_UNKNOWN))
-        contents_warn(contents, "it is not a text file, so a separator, decimal mark, header row, "
-                                "data row or date order does not apply to it");
+    if (!contents->is_text &&
+        (text->separator || text->decimal || text->header_row || text->data_row ||
+         text->date_order != DATE_UNKNOWN || text->name_column || text->value_column))
+        contents_warn(contents,
+                      "it is not a text file, so a separator, decimal mark, header row, "
+                      "data row, date order, name column or value column does not apply to it");
 }
 
 bool unused_options_report(const ReadOptions *options, Contents *contents, Problem *problem)

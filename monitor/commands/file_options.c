@@ -24,6 +24,8 @@ const Option READING_OPTIONS[] = {
     {"--header-row", "N", "the line that has the column names, counting from 1; or none"},
     {"--data-row", "N", "the line on which the data begins"},
     {"--date-order", "ORDER", "dmy, mdy or ymd, for dates such as 03/04/2026"},
+    {"--name-column", "A,B", "the columns that name each row's signal in a long table; or none"},
+    {"--value-column", "C", "the column that has the values in a long table"},
     {0},
 };
 
@@ -101,6 +103,8 @@ static bool file_request_from(const Arguments *arguments, size_t side, FileReque
         {"header_row", "--header-row", NULL},
         {"data_row", "--data-row", NULL},
         {"date_order", "--date-order", NULL},
+        {"name_column", "--name-column", NULL},
+        {"value_column", "--value-column", NULL},
         {"time_origin", "--time-origin", NULL},
         {"max_gap", "--max-gap", NULL},
         {0},

@@ -96,9 +96,9 @@ static void add_model_keys(json_t *reference, const ModelConfig *model, json_t *
  * on them. */
 static void add_stream_keys(Tuning *tuning, const Comparison *comparison)
 {
-    static const char *const KEPT[] = {"rename",   "derive",    "time_origin", "max_gap",
-                                       "nan",      "separator", "decimal",     "header_row",
-                                       "data_row", "date_order"};
+    static const char *const KEPT[] = {"rename",   "derive",     "time_origin", "max_gap",
+                                       "nan",      "separator",  "decimal",     "header_row",
+                                       "data_row", "date_order", "name_column", "value_column"};
     json_t *config = config_json(comparison_config(comparison));
     for (size_t side = 0; side < 2; side++) {
         const StreamConfig *stream = &comparison_config(comparison)->streams[side];

@@ -117,6 +117,8 @@ static const ConfigKey STREAM_KEYS[] = {
     {"header_row", &AS_LINE, AT(text.header_row), .unset = "none"},
     {"data_row", &AS_LINE, AT(text.data_row)},
     {"date_order", &AS_DATE_ORDER, AT(text.date_order)},
+    {"name_column", &AS_TEXT, AT(text.name_column)},
+    {"value_column", &AS_TEXT, AT(text.value_column)},
     {"rename", &(ValueType){read_rename, text_map_write}, AT(rename)},
     {"derive", &(ValueType){read_derive, text_map_write}, AT(derive)},
     {"on_change", &AS_NAMES, AT(on_change)},
@@ -145,6 +147,8 @@ void stream_config_free(StreamConfig *stream)
     names_free(&stream->topics);
     encoding_free(&stream->encoding);
     free(stream->trigger);
+    free(stream->text.name_column);
+    free(stream->text.value_column);
     json_decref(stream->rename);
     json_decref(stream->derive);
     names_free(&stream->on_change);

@@ -17,7 +17,8 @@ static const struct {
     {"columns|max_message", FROM_SOCKET | FROM_SCRIPT, "describes messages"},
     {"time|time_unit|seq|nan", FROM_SOCKET | FROM_SCRIPT | FROM_FILE,
      "describes samples that are sent or recorded"},
-    {"separator|decimal|header_row|data_row|date_order", FROM_FILE, "describes a text file"},
+    {"separator|decimal|header_row|data_row|date_order|name_column|value_column", FROM_FILE,
+     "describes a text file"},
 };
 
 void config_warn(Names *warnings, const YamlNode *node, const char *format, ...)

@@ -4,7 +4,6 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/recording/name_hints.h"
-#include "column_survey.h"
 
 enum { MIN_TEXTS_TO_JUDGE = 16, MANY_WORDS = 100 };
 
@@ -37,7 +36,8 @@ static ChannelHolds holds_of(const CsvColumn *column)
 /* A single cell such as 12x among numbers is damage, and not a unit. */
 static bool has_unit_in_cells(const CsvColumn *column)
 {
-    return column->quantities > 1 || (column->quantities == 1 && column->numbers <= 1);
+    return (column->unit_column != NO_NAME && column->cell_unit) || column->quantities > 1 ||
+           (column->quantities == 1 && column->numbers <= 1);
 }
 
 static bool holds_switch_words(const CsvColumn *column)
@@ -64,36 +64,32 @@ static const char *unit_of(const CsvColumn *column, Excerpt *stated)
     return column->is_setting ? "" : stated->text;
 }
 
-static ChannelSource *add_channels(CsvDialect *dialect, Contents *contents)
+void column_channels_add(ChannelSources *sources, Contents *contents, ChannelSource source)
 {
-    ChannelSource *sources = NULL;
-    for (size_t k = 0; k < dialect->column_count && contents->count <= MAX_CHANNELS; k++) {
-        CsvColumn *column = &dialect->columns[k];
-        if (column->name[0] == '\0' && column_filled(column) == 0)
-            continue;
-        char *name =
-            column->name[0] != '\0' ? string_copy(column->name) : string_print("column%zu", k + 1);
-        size_t elements = holds_lists(column) ? column->list_size : 0;
-        sources = reallocate(sources, contents->count + elements + 1, sizeof *sources);
-        for (size_t element = 0; element == 0 || element < elements; element++) {
-            char *own =
-                elements > 0 ? string_print("%s[%zu]", name, element + 1) : string_copy(name);
-            sources[contents->count] = (ChannelSource){k, element, elements, NO_NAME};
-            Channel *channel = contents_add(contents, own, unit_of(column, &(Excerpt){""}));
-            channel->holds = holds_of(column);
-            channel->is_switch = holds_switch_words(column);
-            channel->has_unit_in_cells = has_unit_in_cells(column) && !column_holds_hex(column);
-            free(own);
-        }
-        free(name);
+    const CsvColumn *column = source.surveyed;
+    char *name = column->name[0] != '\0' ? string_copy(column->name)
+                                         : string_print("column%zu", source.column + 1);
+    source.elements = holds_lists(column) ? column->list_size : 0;
+    for (; source.element == 0 || source.element < source.elements; source.element++) {
+        char *own = source.elements > 0 ? string_print("%s[%zu]", name, source.element + 1)
+                                        : string_copy(name);
+        sources->items = grow(sources->items, contents->count, sizeof source);
+        sources->items[contents->count] = source;
+        Channel *channel = contents_add(contents, own, unit_of(column, &(Excerpt){""}));
+        channel->holds = holds_of(column);
+        channel->is_switch = holds_switch_words(column);
+        channel->has_unit_in_cells =
+            has_unit_in_cells(column) && column->quantities > 0 && !column_holds_hex(column);
+        free(own);
     }
-    return sources;
+    free(name);
 }
 
-static size_t column_named(const Contents *contents, const ChannelSource *sources, const char *name)
+size_t column_channels_find(const ChannelSources *sources, const Contents *contents,
+                            const char *name)
 {
     size_t channel = name && name[0] != '\0' ? contents_find(contents, name) : NO_NAME;
-    return channel == NO_NAME ? NO_NAME : sources[channel].column;
+    return channel == NO_NAME ? NO_NAME : sources->items[channel].column;
 }
 
 /* Whether the column advances as far as the rows' time, within 5 %, in any common unit. */
@@ -113,18 +109,6 @@ static bool keeps_pace(const CsvColumn *column, const CsvDialect *dialect, const
     return false;
 }
 
-/* Some programs repeat the time column before each signal. */
-static bool repeats_time(const CsvDialect *dialect, const TimeAxis *axis, size_t index)
-{
-    if (axis->time == NO_NAME)
-        return false;
-    const CsvColumn *time = &dialect->columns[axis->time], *column = &dialect->columns[index];
-    if (dialect->header)
-        return time->name[0] != '\0' && strcmp(column->name, time->name) == 0;
-    return index > axis->time + 1 && index + 1 < dialect->column_count && column->rises > 1 &&
-           column->first == time->first && column->last == time->last && column->sum == time->sum;
-}
-
 static bool numbers_the_rows(const CsvColumn *column, size_t index, const CsvDialect *dialect)
 {
     if (name_suggests_row_number(column->name))
@@ -140,9 +124,7 @@ static void classify_numbers(Channel *channel, const CsvDialect *dialect, const 
     TimeHint hint = name_time_hint(column->name, column->unit);
     bool advances = column->rises > 0 && (column->falls == 0 || axis->run != NO_NAME);
     bool is_key = index == 0 && axis->time != NO_NAME && !column->has_fraction && dialect->rows > 1;
-    if (column->times > column->numbers)
-        channel_leave_out(channel, USE_NEVER, "it holds dates or times of day");
-    else if (advances && hint == TIME_HINT_CLEAR)
+    if (advances && hint == TIME_HINT_CLEAR)
         channel_leave_out(channel, USE_IF_NAMED, "it is a second time channel");
     else if (advances && hint != TIME_HINT_NONE && column->name[0] != 'T' &&
              keeps_pace(column, dialect, axis))
@@ -173,42 +155,49 @@ static void classify_texts(Channel *channel, const CsvColumn *column)
         channel_leave_out(channel, USE_IF_PAIRED, "it holds remarks or labels, not states");
 }
 
-static void classify_channels(const CsvDialect *dialect, const TimeAxis *axis, Contents *contents,
-                              ChannelSource *sources)
+bool column_channels_classify_cells(Channel *channel, const CsvColumn *column)
 {
-    size_t own_time = NO_NAME;
+    if (column_has_no_value(column) &&
+        (channel->holds == HOLDS_NOTHING || !name_suggests_state(column->name)))
+        channel_leave_out(channel, USE_IF_PAIRED, "it is empty");
+    else if (channel_has_states(channel))
+        classify_texts(channel, column);
+    else if (column->times > column->numbers)
+        channel_leave_out(channel, USE_NEVER, "it holds dates or times of day");
+    else
+        return false;
+    return true;
+}
+
+static void classify_channels(const CsvDialect *dialect, ChannelSources *sources,
+                              Contents *contents)
+{
+    const TimeAxis *common = sources->times.axes;
     for (size_t k = 0; k < contents->count; k++) {
         Channel *channel = &contents->channels[k];
-        size_t index = sources[k].column;
-        const CsvColumn *column = &dialect->columns[index];
-        sources[k].own_time = own_time;
-        if (index == axis->time || index == axis->time_of_day || index == axis->fraction ||
-            index == axis->row_counter || index == axis->run) {
+        ChannelSource *source = &sources->items[k];
+        size_t index = source->column;
+        source->track = sources->times.axis_of[index];
+        if (time_axis_has_column(common, index) || source->surveyed->holds_units)
             channel->use = USE_AXIS;
-            own_time = index == axis->time ? NO_NAME : own_time;
-        } else if (column->is_setting) {
+        else if (source->surveyed->is_setting)
             channel_leave_out(channel, USE_NEVER, "it holds settings");
-        } else if (repeats_time(dialect, axis, index)) {
-            channel_leave_out(channel, USE_NEVER, "it repeats the time");
-            own_time = index;
-        } else if (column_has_no_value(column) &&
-                   (channel->holds == HOLDS_NOTHING || !name_suggests_state(column->name))) {
-            channel_leave_out(channel, USE_IF_PAIRED, "it is empty");
-        } else if (channel_has_states(channel)) {
-            classify_texts(channel, column);
-        } else if (sources[k].elements == 0) {
-            classify_numbers(channel, dialect, axis, index);
-        }
+        else if (time_axis_has_column(&sources->times.axes[source->track], index))
+            channel_leave_out(channel, source->surveyed->times > 0 ? USE_NEVER : USE_IF_NAMED,
+                              "it is the time of the columns beside it");
+        else if (!column_channels_classify_cells(channel, source->surveyed) &&
+                 source->elements == 0)
+            classify_numbers(channel, dialect, common, index);
     }
 }
 
 /* Asks for the columns from which the stream takes its time, if the file has them all. */
 static void request_stream_time(TimeAxisRequest *request, const Contents *contents,
-                                const ChannelSource *sources)
+                                const ChannelSources *sources)
 {
     const StreamTime *stream = &request->options->stream_time;
-    size_t field = column_named(contents, sources, stream->field),
-           nanoseconds = column_named(contents, sources, stream->nanoseconds);
+    size_t field = column_channels_find(sources, contents, stream->field),
+           nanoseconds = column_channels_find(sources, contents, stream->nanoseconds);
     if (field == NO_NAME || (stream->nanoseconds && nanoseconds == NO_NAME))
         return;
     request->named = field;
@@ -217,13 +206,13 @@ static void request_stream_time(TimeAxisRequest *request, const Contents *conten
     request->counter_mask = stream->counter_mask;
 }
 
-static bool find_time_axis(TimeAxis *axis, CsvDialect *dialect, const ReadOptions *options,
-                           Contents *contents, const ChannelSource *sources, Problem *problem)
+static bool find_time_axes(ChannelSources *sources, CsvDialect *dialect, const ReadOptions *options,
+                           Contents *contents, Problem *problem)
 {
     TimeAxisRequest request = {options,
-                               column_named(contents, sources, options->time),
-                               column_named(contents, sources, options->preferred_time),
-                               column_named(contents, sources, options->run),
+                               column_channels_find(sources, contents, options->time),
+                               column_channels_find(sources, contents, options->preferred_time),
+                               column_channels_find(sources, contents, options->run),
                                .nanoseconds = NO_NAME,
                                .unit = options->unit};
     if (!options->time)
@@ -235,24 +224,35 @@ static bool find_time_axis(TimeAxis *axis, CsvDialect *dialect, const ReadOption
         return FAIL(problem, "%s: it has no column \"%s\" for time; did you mean \"%s\"?",
                     contents->file, options->time, spelling.nearest);
     }
-    return time_axis_find(axis, dialect, request, contents, problem);
+    TimeAxis common;
+    if (!time_axis_find(&common, dialect, request, contents, problem))
+        return false;
+    sources->times = own_times_find(dialect, &common, &request);
+    return true;
 }
 
-ChannelSource *columns_to_channels(CsvDialect *dialect, const ReadOptions *options,
-                                   Contents *contents, TimeAxis *axis, Problem *problem)
+bool columns_to_channels(ChannelSources *sources, CsvDialect *dialect, const ReadOptions *options,
+                         Contents *contents, Problem *problem)
 {
-    ChannelSource *sources = add_channels(dialect, contents);
-    bool is_found =
-        (contents->count > 0 && contents->count <= MAX_CHANNELS) ||
-        FAIL(problem, "%s: it has no values, or more than the limit of %d values in a row",
-             contents->file, MAX_CHANNELS);
-    if (!is_found || !find_time_axis(axis, dialect, options, contents, sources, problem)) {
-        free(sources);
-        return NULL;
+    for (size_t k = 0; k < dialect->column_count && contents->count <= MAX_CHANNELS; k++) {
+        const CsvColumn *column = &dialect->columns[k];
+        if (column->name[0] != '\0' || column_filled(column) > 0)
+            column_channels_add(sources, contents, (ChannelSource){k, .surveyed = column});
     }
-    classify_channels(dialect, axis, contents, sources);
+    if (contents->count == 0 || contents->count > MAX_CHANNELS)
+        return FAIL(problem, "%s: it has no values, or more than the limit of %d values in a row",
+                    contents->file, MAX_CHANNELS);
+    if (!find_time_axes(sources, dialect, options, contents, problem))
+        return false;
+    classify_channels(dialect, sources, contents);
     contents->is_text = true;
     contents->is_nameless = !dialect->header || dialect->numbered >= NUMBERED_LIKELY;
-    contents->has_runs = axis->run != NO_NAME;
-    return sources;
+    contents->has_runs = sources->times.axes->run != NO_NAME;
+    return true;
+}
+
+void channel_sources_free(ChannelSources *sources)
+{
+    free(sources->items);
+    time_axes_free(&sources->times);
 }

@@ -8,118 +8,7 @@
 #include "record_stream.h"
 #include "row_shape.h"
 
-enum { MAX_WORDS = 100, MIN_CELLS_TO_JUDGE = 32, SPACES_IN_SENTENCE = 2, DIGITS_IN_SERIAL = 3 };
-
-static size_t count_where(Text text, bool (*matches)(char))
-{
-    size_t count = 0;
-    for (size_t k = 0; k < text.size; k++)
-        count += matches(text.data[k]);
-    return count;
-}
-
-static bool is_space(char character)
-{
-    return character == ' ' || is_line_end(character);
-}
-
-static void note_value(CsvColumn *column, double value)
-{
-    if (isnan(value))
-        return;
-    if (isnan(column->first))
-        column->first = column->last = column->min = column->max = value;
-    column->rises += value > column->last;
-    column->falls += value < column->last;
-    column->steps_of_one += value == column->last + 1;
-    column->has_fraction |= value != floor(value);
-    column->min = fmin(column->min, value);
-    column->max = fmax(column->max, value);
-    column->sum += value;
-    column->last = value;
-}
-
-/* If the prefixes vary, as in 980 mV and 1.02 V, the column's unit is the one without a prefix. */
-static void note_unit(CsvColumn *column, Text unit)
-{
-    if (column->cell_unit && text_equals(unit, column->cell_unit))
-        return;
-    column->has_unknown_unit |= !unit_is_known(unit);
-    if (!column->cell_unit) {
-        column->cell_unit = text_copy(unit);
-        return;
-    }
-    Text known = text_of(column->cell_unit), bare = unit_without_prefix(known),
-         own_bare = unit_without_prefix(unit);
-    if (!column->is_prefixed && bare.data &&
-        (text_equals(unit, bare.data) || (own_bare.data && text_equals(own_bare, bare.data))) &&
-        units_are_convertible(known, bare))
-        memmove(column->cell_unit, bare.data, bare.size + 1);
-    else
-        column->units_differ |= !units_are_convertible(unit, known);
-    column->is_prefixed = true;
-}
-
-static void note_word(CsvColumn *column, Text text)
-{
-    if (column->words.count < MAX_WORDS)
-        names_add(&column->words, text_of(text_excerpt(text).text));
-    column->sentences += count_where(text, is_space) >= SPACES_IN_SENTENCE;
-}
-
-static void note_spelling(CsvColumn *column, Text text)
-{
-    column->hex[literal_hex_form(text)]++;
-    column->min_size =
-        column->max_size == 0 || text.size < column->min_size ? text.size : column->min_size;
-    column->max_size = text.size > column->max_size ? text.size : column->max_size;
-}
-
-static void note_cell(CsvColumn *column, Text text, CellNotation notation, size_t row)
-{
-    CsvCell cell = cell_read(text, notation);
-    TimeUnit unit;
-    column->has_none |= cell.kind == CELL_EMPTY && text_is_one_of(text, "none");
-    if (cell.kind == CELL_EMPTY)
-        return;
-    column->last_row = row;
-    if (cell.kind == CELL_TEXT && literal_is_placeholder(text))
-        column->placeholders++;
-    else
-        note_spelling(column, text);
-    if (cell.kind == CELL_TEXT) {
-        column->texts++;
-        note_word(column, text);
-    } else if (cell.kind == CELL_LIST) {
-        column->lists++;
-        column->list_size = cell.count > column->list_size ? cell.count : column->list_size;
-    } else if (cell.kind == CELL_TIME) {
-        if (column->times++ == 0) {
-            column->parts = cell.parts;
-            column->lacks_seconds =
-                count_where(text, is_digit) + 1 == text.size && memchr(text.data, ':', text.size);
-        }
-        note_value(column, timestamp_seconds(cell.timestamp));
-        if (cell.needs_order)
-            date_evidence_add(&column->dates, text);
-    } else if (cell.unit.size > 0) {
-        column->quantities++;
-        note_unit(column, cell.unit);
-        note_word(column, text);
-        note_value(column, time_unit_read(cell.unit, &unit)
-                               ? timestamp_seconds(timestamp_of_number(cell.value, unit))
-                               : cell.value);
-    } else {
-        size_t fraction_size = cell_fraction_size(text);
-        column->min_fraction_size =
-            column->numbers++ == 0 || fraction_size < column->min_fraction_size
-                ? fraction_size
-                : column->min_fraction_size;
-        digit_evidence_add(&column->digits, text);
-        column->spaced += count_where(text, is_space) > 0;
-        note_value(column, cell.value);
-    }
-}
+enum { MIN_CELLS_TO_JUDGE = 32 };
 
 static bool could_be_row(const CsvDialect *dialect, const CsvRecord *record)
 {
@@ -183,7 +72,8 @@ static void survey_start(CsvDialect *dialect, RecordScanner *scanner, size_t las
             record->count > dialect->max_cells ? record->count : dialect->max_cells;
         size_t cells = record->count - (lacks_line_end && dialect->rows > MIN_CELLS_TO_JUDGE / 4);
         for (size_t k = 0; k < cells && k < dialect->column_count; k++)
-            note_cell(&dialect->columns[k], record->cells[k], dialect->notation, dialect->rows);
+            column_note_cell(&dialect->columns[k], record->cells[k], dialect->notation,
+                             dialect->rows);
         size_t count = lacks_line_end ? SIZE_MAX : record->count;
         shortest[1] = count < shortest[0] ? shortest[0] : count < shortest[1] ? count : shortest[1];
         shortest[0] = count < shortest[0] ? count : shortest[0];
@@ -225,31 +115,6 @@ static void find_bare_prefixes(CsvDialect *dialect)
     }
 }
 
-bool column_looks_like_serial(const CsvColumn *column)
-{
-    return column->texts > 0 && column->words.count == 1 && !name_suggests_state(column->name) &&
-           count_where(text_of(column->words.items[0]), is_digit) >= DIGITS_IN_SERIAL;
-}
-
-bool column_may_be_hex(const CsvColumn *column)
-{
-    return column->hex[HEX_NONE] == 0 && column->min_size > 1 &&
-           column->min_size == column->max_size;
-}
-
-bool column_holds_hex(const CsvColumn *column)
-{
-    size_t codes = column->hex[HEX_CODE];
-    if (column->hex[HEX_NONE] > 0)
-        return false;
-    if (column_may_be_hex(column) && name_suggests_code(column->name))
-        return codes + column->hex[HEX_EXPONENT] > 0;
-    /* 1A and 2A are currents, unless they stand among bare numbers of the same length. */
-    if (codes == column->quantities && !column->units_differ)
-        return codes > 0 && column->numbers > 1 && column_may_be_hex(column);
-    return codes > 1 || (codes == 1 && column_may_be_hex(column));
-}
-
 /* Zeros in front suggest a code, whose letters may appear only later. */
 static bool awaits_hex(const CsvColumn *column)
 {
@@ -286,7 +151,7 @@ static void read_until_decided(CsvDialect *dialect, RecordStream *stream,
         bool is_new = row > dialect->rows && could_be_row(dialect, &stream->record);
         for (size_t k = is_new ? count : 0; k-- > 0;) {
             Text cell = record_cell(&stream->record, undecided[k].index);
-            note_cell(&dialect->columns[undecided[k].index], cell, dialect->notation, row);
+            column_note_cell(&dialect->columns[undecided[k].index], cell, dialect->notation, row);
             if (row % MIN_CELLS_TO_JUDGE == 0 && cell.size > 0 &&
                 !is_undecided(dialect, undecided[k].index, undecided[k].began_empty))
                 undecided[k] = undecided[--count];
@@ -294,7 +159,7 @@ static void read_until_decided(CsvDialect *dialect, RecordStream *stream,
     }
 }
 
-static void survey_rest(CsvDialect *dialect, const char *path)
+static void survey_rest(CsvDialect *dialect, FileInput *input)
 {
     UndecidedColumn *undecided = allocate(dialect->column_count, sizeof *undecided);
     size_t count = 0;
@@ -304,12 +169,9 @@ static void survey_rest(CsvDialect *dialect, const char *path)
     }
     Problem ignored;
     RecordStream stream = {0};
-    FileInput *again = count > 0 ? file_input_open(path, &ignored) : NULL;
-    if (again && file_input_decode(again, &ignored) &&
-        record_stream_start(&stream, again, dialect, &ignored))
+    if (count > 0 && record_stream_start_pass(&stream, input, dialect, &ignored))
         read_until_decided(dialect, &stream, undecided, count);
     record_stream_free(&stream);
-    file_input_close(again);
     free(undecided);
 }
 
@@ -320,8 +182,6 @@ void dialect_survey(CsvDialect *dialect, FileInput *input)
                          dialect->data_line};
     RecordScanner scanner = {file_input_is_at_end(input), .delimiter = dialect->delimiter,
                              .record.fields = dialect->fields};
-    for (size_t k = 0; k < dialect->column_count; k++)
-        dialect->columns[k].first = NAN;
     scanner_go_to(&scanner, data);
     size_t last_line = find_decimal_mark(dialect, &scanner);
     scanner_go_to(&scanner, data);
@@ -330,5 +190,5 @@ void dialect_survey(CsvDialect *dialect, FileInput *input)
     find_settings(dialect);
     find_bare_prefixes(dialect);
     if (!file_input_is_at_end(input) && file_input_can_be_reopened(input))
-        survey_rest(dialect, file_input_name(input));
+        survey_rest(dialect, input);
 }

@@ -11,14 +11,4 @@
  * cover the whole file. */
 void dialect_survey(CsvDialect *dialect, FileInput *input);
 
-/* Whether the column holds a single distinct text, which looks like a serial number. */
-bool column_looks_like_serial(const CsvColumn *column);
-
-/* Whether the column holds hexadecimal codes with no 0x in front. Those that have a letter are
- * states, since 0E00 and 0E42 would both be 0 as numbers. */
-bool column_holds_hex(const CsvColumn *column);
-
-/* Whether its cells all have the same number of hexadecimal digits, which may all be decimal. */
-bool column_may_be_hex(const CsvColumn *column);
-
 #endif

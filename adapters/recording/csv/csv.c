@@ -4,9 +4,10 @@
 #include "column_survey.h"
 #include "dialect_detect.h"
 #include "header.h"
-#include "row_reader.h"
 #include "row_spacing.h"
 #include "time_order.h"
+#include "track_queues.h"
+#include "unit_columns.h"
 
 /* The dialect is detected from at least this many bytes and lines, up to the maximum. */
 enum {
@@ -17,15 +18,17 @@ enum {
 
 typedef struct {
     RecordStream stream;
-    TimeAxis axis;
+    const TimeAxis *axis; /* the main one */
     CsvDialect dialect;
     /* For each column of the file, the index of its value in a row, or NO_NAME; null if the file
      * cannot use the fast path. */
     size_t *value_indices;
     double *values;
     TimeOrder order;
-    size_t run_start;       /* the number of rows before this run's first, including empty ones */
-    ChannelSource *sources; /* for each channel */
+    size_t run_start; /* the number of rows before this run's first, including empty ones */
+    ChannelSources sources;
+    LongTable long_table;
+    TrackQueues *queues; /* null if each record is a row, in the order of time */
     RowParser parser;
     RowReader reader;
 } Csv;
@@ -64,16 +67,25 @@ static bool detect_dialect(CsvDialect *dialect, FileInput *input, const TextLayo
     return false;
 }
 
-static void describe(const CsvDialect *dialect, Contents *contents)
+static void describe(const Csv *csv, Contents *contents)
 {
-    Problem separator;
+    const CsvDialect *dialect = &csv->dialect;
+    const ColumnSet *labels = &csv->long_table.label_columns;
+    Problem separator, text;
     problem_set(&separator, "\"%c\"", dialect->delimiter);
-    snprintf(contents->format, sizeof contents->format,
-             "CSV, with %.8s between cells, decimal %s and data from line %zu",
-             dialect->delimiter == '\t'  ? "tabs"
-             : dialect->delimiter == ' ' ? "blanks"
-                                         : separator.text,
-             dialect->notation.mark == ',' ? "commas" : "points", dialect->data_line);
+    problem_set(&text, "CSV, with %.8s between cells, decimal %s and data from line %zu%s",
+                dialect->delimiter == '\t'  ? "tabs"
+                : dialect->delimiter == ' ' ? "blanks"
+                                            : separator.text,
+                dialect->notation.mark == ',' ? "commas" : "points", dialect->data_line,
+                dialect->is_newest_first ? ", newest first" : "");
+    for (size_t k = 0; k < labels->count; k++)
+        problem_set(&text, "%s%s\"%s\"", text.text,
+                    k == 0 ? "; a long table, whose signals are named by " : " and ",
+                    dialect_column_name(dialect, labels->items[k]).text);
+    snprintf(contents->format, sizeof contents->format, "%.*s", (int)sizeof contents->format - 1,
+             text.text);
+    text_make_printable(contents->format);
 }
 
 static void close_csv(void *state)
@@ -82,33 +94,52 @@ static void close_csv(void *state)
     free(csv->parser.picks);
     record_stream_free(&csv->stream);
     dialect_free(&csv->dialect);
-    free(csv->sources);
+    track_queues_destroy(csv->queues);
+    long_table_free(&csv->long_table);
+    channel_sources_free(&csv->sources);
+    free(csv->parser.times);
     free(csv->value_indices);
     free(csv->values);
     free(csv);
+}
+
+static bool find_channels(Csv *csv, FileInput *input, const ReadOptions *options,
+                          Contents *contents, Problem *problem)
+{
+    CsvDialect *dialect = &csv->dialect;
+    if (!file_input_decode(input, problem) ||
+        !detect_dialect(dialect, input, &options->text, problem))
+        return false;
+    dialect_survey(dialect, input);
+    unit_columns_find(dialect);
+    dialect->spacing =
+        row_spacing_find(dialect, (Text){file_input_buffer(input)->data, dialect->data_offset});
+    return header_check(dialect, &options->text, contents, problem) &&
+           columns_to_channels(&csv->sources, dialect, options, contents, problem) &&
+           long_table_open(&csv->long_table,
+                           &(LabelSource){input, dialect, csv->sources.times.axes}, &options->text,
+                           &csv->sources, contents, problem);
 }
 
 static void *open_csv(FileInput *input, const ReadOptions *options, Contents *contents,
                       Problem *problem)
 {
     Csv *csv = allocate(1, sizeof *csv);
-    CsvDialect *dialect = &csv->dialect;
-    csv->parser = (RowParser){.stream = &csv->stream, .axis = &csv->axis};
-    csv->reader = (RowReader){&csv->stream, &csv->parser, .contents = contents};
-    if (file_input_decode(input, problem) &&
-        detect_dialect(dialect, input, &options->text, problem)) {
-        dialect_survey(dialect, input);
-        dialect->spacing =
-            row_spacing_find(dialect, (Text){file_input_buffer(input)->data, dialect->data_offset});
-        describe(dialect, contents);
-        if (header_check(dialect, &options->text, contents, problem))
-            csv->sources = columns_to_channels(dialect, options, contents, &csv->axis, problem);
+    if (!find_channels(csv, input, options, contents, problem) ||
+        !record_stream_start(&csv->stream, input, &csv->dialect, problem)) {
+        close_csv(csv);
+        return NULL;
     }
-    csv->order = (TimeOrder){file_input_name(input), .is_time_of_day = csv->axis.is_time_of_day};
-    if (csv->sources && record_stream_start(&csv->stream, input, dialect, problem))
-        return csv;
-    close_csv(csv);
-    return NULL;
+    describe(csv, contents);
+    const TimeAxes *times = &csv->sources.times;
+    csv->axis = times->axes;
+    csv->order = (TimeOrder){file_input_name(input), .is_time_of_day = csv->axis->is_time_of_day};
+    csv->parser = (RowParser){&csv->stream, allocate(times->count, sizeof(TimeParser)),
+                              .time_count = times->count};
+    for (size_t k = 0; k < times->count; k++)
+        csv->parser.times[k] = (TimeParser){&csv->stream, .axis = &times->axes[k]};
+    csv->reader = (RowReader){&csv->stream, &csv->parser, .contents = contents};
+    return csv;
 }
 
 /* Returns null unless the file's layout and the picks allow the fast path, which gives each cell at
@@ -116,17 +147,19 @@ static void *open_csv(FileInput *input, const ReadOptions *options, Contents *co
 static size_t *find_value_indices(const Csv *csv)
 {
     const CsvDialect *dialect = &csv->dialect;
-    const TimeAxis *axis = &csv->axis;
-    bool is_plain = dialect->delimiter != ' ' && dialect->delimiter != dialect->notation.mark &&
-                    axis->run == NO_NAME && axis->fraction == NO_NAME &&
-                    axis->row_counter == NO_NAME && axis->counter_mask == 0 &&
-                    (axis->time == NO_NAME || dialect->columns[axis->time].times == 0);
+    const TimeAxis *axis = csv->axis;
+    bool is_plain =
+        dialect->delimiter != ' ' && dialect->delimiter != dialect->notation.mark &&
+        axis->run == NO_NAME && axis->fraction == NO_NAME && axis->row_counter == NO_NAME &&
+        axis->counter_mask == 0 &&
+        (axis->time == NO_NAME || (dialect->columns[axis->time].times == 0 &&
+                                   dialect->columns[axis->time].unit_column == NO_NAME));
     size_t *indices = allocate(dialect->column_count, sizeof *indices);
     for (size_t k = 0; k < dialect->column_count; k++)
         indices[k] = NO_NAME;
     for (size_t k = 0; k < csv->parser.count; k++) {
         const ChannelSource *source = &csv->parser.picks[k].source;
-        is_plain &= source->elements == 0 && source->own_time == NO_NAME &&
+        is_plain &= source->elements == 0 && source->surveyed->unit_column == NO_NAME &&
                     indices[source->column] == NO_NAME;
         indices[source->column] = k;
     }
@@ -145,11 +178,16 @@ static bool select_channels(void *state, const ChannelPick *picks, size_t count,
     csv->parser.count = count;
     for (size_t k = 0; k < count; k++) {
         const Channel *channel = &csv->reader.contents->channels[picks[k].channel];
-        csv->parser.picks[k] =
-            (CsvPick){csv->sources[picks[k].channel], channel->name, picks[k].as_states,
-                      .unit = channel->has_unit_in_cells ? channel->unit : NULL};
+        ChannelSource source = csv->sources.items[picks[k].channel];
+        bool has_units = channel->has_unit_in_cells || source.surveyed->unit_column != NO_NAME;
+        csv->parser.picks[k] = (CsvPick){source, channel->name, picks[k].as_states,
+                                         .unit = has_units ? channel->unit : NULL};
     }
-    csv->value_indices = find_value_indices(csv);
+    if (csv->long_table.label_columns.count > 0 || csv->sources.times.count > 1 ||
+        csv->dialect.is_newest_first)
+        csv->queues = track_queues_create(&csv->reader, &csv->long_table);
+    else
+        csv->value_indices = find_value_indices(csv);
     return true;
 }
 
@@ -176,14 +214,14 @@ static bool read_plain_row(Csv *csv, Timestamp *timestamp)
         size_t value_index = csv->value_indices[column];
         const char *cell = at;
         double value = 0;
-        if (value_index == NO_NAME && column != csv->axis.time)
+        if (value_index == NO_NAME && column != csv->axis->time)
             at = skip_cell(at, delimiter);
         else if (!(at = number_scan_ordinary(at + (*at == ' '), mark, &value)))
             return false;
         if (value_index != NO_NAME)
             csv->values[value_index] = value;
-        if (column == csv->axis.time)
-            read = time_axis_number_timestamp(&csv->axis, (Text){cell, (size_t)(at - cell)}, value);
+        if (column == csv->axis->time)
+            read = time_axis_number_timestamp(csv->axis, (Text){cell, (size_t)(at - cell)}, value);
         if (column == last)
             break;
         if (*at++ != delimiter)
@@ -205,14 +243,18 @@ static ReadResult next_row(void *state, FileRow *row, Problem *problem)
     *row = (FileRow){.values = csv->values, .begins_run = csv->reader.rows == 0};
     if (!csv->value_indices || stream->offset >= stream->whole_lines_end ||
         !read_plain_row(csv, &row->timestamp)) {
+        if (csv->queues)
+            return track_queues_next(csv->queues, row, problem);
         ReadResult result = row_reader_next(&csv->reader, row, problem);
         if (result != READ_ROW)
             return result;
+        if (!row_parser_read(&csv->parser, row, problem))
+            return READ_ERROR;
     }
-    if (csv->axis.time == NO_NAME && csv->axis.row_counter == NO_NAME) {
+    if (csv->axis->time == NO_NAME && csv->axis->row_counter == NO_NAME) {
         size_t before = csv->reader.rows + stream->empty_rows;
         csv->run_start = row->begins_run ? before : csv->run_start;
-        row->timestamp = time_axis_period_timestamp(&csv->axis, (double)(before - csv->run_start));
+        row->timestamp = time_axis_period_timestamp(csv->axis, (double)(before - csv->run_start));
     }
     csv->reader.rows++;
     row->line = stream->line;

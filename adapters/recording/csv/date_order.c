@@ -21,7 +21,7 @@ void date_evidence_add(DateEvidence *evidence, Text date)
         double step = times[order] - evidence->last[order];
         same_day |= (unsigned)(floor(times[order] / DAY) == floor(evidence->last[order] / DAY))
                     << order;
-        next_day |= (unsigned)(step > 0 && step <= DAY) << order;
+        next_day |= (unsigned)(step != 0 && fabs(step) <= DAY) << order;
     }
     /* Passing midnight in the right order looks like a jump of a month or more in a wrong one. */
     if (evidence->has_dates && evidence->has_repeated_day &&

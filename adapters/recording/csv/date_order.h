@@ -4,7 +4,17 @@
 #ifndef SKORO_CSV_DATE_ORDER_H
 #define SKORO_CSV_DATE_ORDER_H
 
-#include "dialect.h"
+#include "adapters/sample/calendar.h"
+
+/* What a column's dates show about the order of day, month and year. */
+typedef struct {
+    unsigned refuted;    /* a bit for each DateOrder in which some date was invalid */
+    unsigned continuing; /* a bit for each order in which a day of several rows led into the next */
+    bool has_dates;      /* some date needed an order */
+    bool differ;         /* two valid orders gave different times */
+    bool has_repeated_day;    /* two successive dates fell on one day */
+    double last[DATE_ORDERS]; /* the previous date in each order, in seconds */
+} DateEvidence;
 
 void date_evidence_add(DateEvidence *evidence, Text date);
 

@@ -234,7 +234,8 @@ static void name_columns(CsvDialect *dialect, RecordScanner *scanner, const Prea
     dialect->column_count = dialect->header ? record->count : width;
     dialect->columns = allocate(dialect->column_count, sizeof *dialect->columns);
     for (size_t k = 0; k < dialect->column_count; k++)
-        dialect->columns[k].name = dialect->header ? cell_copy(record, k) : string_copy("");
+        dialect->columns[k] =
+            column_named(dialect->header ? cell_copy(record, k) : string_copy(""));
 
     bool has_units = preamble->units.text.data != NULL;
     if (!dialect->header || (!has_units && !preamble->labels.text.data))

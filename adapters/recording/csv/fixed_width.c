@@ -12,8 +12,8 @@ static size_t skip_digits(Text word, size_t at)
     return at;
 }
 
-/* Returns the end of a number such as -1.5 that starts at `at`, or 0. A point is required, since
- * 2026-02 is a date and 1.5-100 is Fortran's 1.5E-100. */
+/* Returns the end of a number such as -1.5 that starts at `at`, or 0. The second of two numbers
+ * needs a point, since 2026-02 is a date and 1.5-100 is Fortran's 1.5E-100. */
 static size_t skip_decimal(Text word, size_t at)
 {
     size_t point = skip_digits(word, at + is_at(word, at, "+-"));
@@ -30,6 +30,7 @@ size_t fixed_width_first_number(Text word)
             return end + EXPONENT_SIZE;
         end = digits_end;
     }
+    end = end > 0 || word.size == 0 || !is_digit(word.data[0]) ? end : skip_digits(word, 0);
     return end > 0 && is_at(word, end, "+-") && skip_decimal(word, end) > 0 ? end : word.size;
 }
 

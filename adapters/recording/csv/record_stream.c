@@ -18,8 +18,22 @@ bool record_stream_start(RecordStream *stream, FileInput *input, const CsvDialec
     return true;
 }
 
+bool record_stream_start_pass(RecordStream *stream, FileInput *input, const CsvDialect *dialect,
+                              Problem *problem)
+{
+    bool reopens = file_input_can_be_reopened(input) && !file_input_is_at_end(input);
+    FileInput *own = reopens ? file_input_open(file_input_name(input), problem) : NULL;
+    *stream = (RecordStream){0};
+    bool is_started = (!reopens || (own && file_input_decode(own, problem))) &&
+                      record_stream_start(stream, reopens ? own : input, dialect, problem);
+    stream->own_input = own;
+    stream->keeps_text = !reopens;
+    return is_started;
+}
+
 void record_stream_free(RecordStream *stream)
 {
+    file_input_close(stream->own_input);
     record_free(&stream->record);
 }
 
@@ -32,9 +46,10 @@ static bool read_more(RecordStream *stream, Problem *problem)
 {
     /* Some consumed bytes are kept in front, because some processors copy five times slower to an
      * address just past the start of a page, which is where a large buffer begins. */
-    enum { KEPT_BYTES = 512 };
+    enum { KEPT_BYTES = 512, MAX_KEPT_BYTES = 1 << 30 };
     Buffer *text = stream->text;
-    size_t dropped = stream->offset > KEPT_BYTES ? stream->offset - KEPT_BYTES : 0;
+    size_t dropped =
+        stream->offset > KEPT_BYTES && !stream->keeps_text ? stream->offset - KEPT_BYTES : 0;
     buffer_drop_front(text, dropped);
     stream->offset -= dropped;
     stream->whole_lines_end = 0;
@@ -42,6 +57,10 @@ static bool read_more(RecordStream *stream, Problem *problem)
         return FAIL_AT(stream, problem,
                        "the line is longer than the limit of %d bytes, or a quote is never closed",
                        CSV_MAX_LINE_BYTES);
+    if (text->size > MAX_KEPT_BYTES)
+        return FAIL_AT(
+            stream, problem, "%s",
+            "a long table is read twice, so a pipe is limited to 1 GiB; give the file's path");
     if (file_input_is_at_end(stream->input))
         return FAIL_AT(stream, problem, "%s", "a quote is opened and never closed");
     return file_input_read_more(stream->input, problem);
@@ -129,4 +148,29 @@ ReadResult record_stream_peek(RecordStream *stream, Problem *problem)
         if (!strchr(" \t\r\n\x1A", stream->text->data[at]) || at - start > CSV_MAX_LINE_BYTES)
             return READ_ROW;
     }
+}
+
+CsvCell record_stream_cell(const RecordStream *stream, size_t column)
+{
+    const CsvDialect *dialect = stream->dialect;
+    Text text = record_cell(&stream->record, column);
+    CsvCell cell = cell_read(text, dialect->notation);
+    if (cell.kind != CELL_NUMBER || column >= dialect->column_count)
+        return cell;
+    if (dialect->columns[column].digit_form)
+        return digit_date_read(text, dialect->columns[column].digit_form);
+    Text unit = record_cell(&stream->record, dialect->columns[column].unit_column);
+    if (unit.size > 0 && !literal_is_missing(unit)) {
+        cell.kind = CELL_QUANTITY;
+        cell.unit = unit;
+    }
+    return cell;
+}
+
+bool record_stream_refuse_ambiguous(const RecordStream *stream, Text cell, Problem *problem)
+{
+    return FAIL_AT(stream, problem,
+                   "\"%s\" could be a decimal or a number with a thousands separator; give the "
+                   "file's decimal mark with --decimal",
+                   text_excerpt(cell).text);
 }

@@ -22,12 +22,19 @@ typedef struct {
     size_t whole_lines_end;
     size_t line, next_line;
     size_t empty_rows; /* the number of rows skipped that had all their delimiters and no values */
-    bool lacks_line_end; /* the record is the last, and has no line end */
+    bool lacks_line_end;  /* the record is the last, and has no line end */
+    FileInput *own_input; /* if a pass has opened the file again; or null */
+    bool keeps_text;      /* a pass shares the input, and must drop nothing */
 } RecordStream;
 
 /* Starts at the first row of data. Nothing may have been dropped from the input's buffer. */
 bool record_stream_start(RecordStream *stream, FileInput *input, const CsvDialect *dialect,
                          Problem *problem);
+
+/* The same, for a pass over the rows before they are read, which leaves `input` at its start. What
+ * it reads from a pipe stays in memory. Call record_stream_free whatever the result. */
+bool record_stream_start_pass(RecordStream *stream, FileInput *input, const CsvDialect *dialect,
+                              Problem *problem);
 void record_stream_free(RecordStream *stream);
 
 /* Skips blank rows, comments and repeats of the header. A last line that ends inside a quote yields
@@ -36,5 +43,12 @@ ReadResult record_stream_next(RecordStream *stream, Problem *problem);
 
 /* Returns READ_END if only white space follows the current record, which stays valid. */
 ReadResult record_stream_peek(RecordStream *stream, Problem *problem);
+
+/* Reads a cell of the current record by what is known of its column. A number may turn out to be a
+ * date, or get its unit from another column. */
+CsvCell record_stream_cell(const RecordStream *stream, size_t column);
+
+/* Fails, for a cell that is CELL_AMBIGUOUS. */
+bool record_stream_refuse_ambiguous(const RecordStream *stream, Text cell, Problem *problem);
 
 #endif

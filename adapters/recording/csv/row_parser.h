@@ -5,7 +5,7 @@
 #define SKORO_CSV_ROW_PARSER_H
 
 #include "column_channels.h"
-#include "record_stream.h"
+#include "time_parser.h"
 
 /* A channel that was picked. */
 typedef struct {
@@ -18,22 +18,25 @@ typedef struct {
     UnitConversion conversion;
 } CsvPick;
 
-/* To start, set the first four fields and leave the rest zero. */
+/* To start, set the first five fields and leave the rest zero. */
 typedef struct {
     const RecordStream *stream;
-    const TimeAxis *axis;
+    TimeParser *times; /* one for each time axis, and the main one first */
+    size_t time_count;
     CsvPick *picks;
     size_t count;
-    RunLabel run;    /* of the previous row */
-    double clock;    /* of the previous row, in seconds, as it was written */
-    int64_t counter; /* of the previous row, unwrapped, if the time is a count that wraps round */
+    RunLabel run; /* of the previous row */
 } RowParser;
 
-/* Whether the record has a timestamp. In a file with no time column, any data will do. */
+/* Whether the record has a timestamp on any axis. */
 bool row_parser_could_be_row(const RowParser *parser);
 
-/* On entry, `row` has room for the values, and has `begins_run` set if it is the first row. In a
- * file with no time column, this sets the timestamp only if a column counts the rows. */
+/* Reads the run, the main time and every pick. On entry, `row` has room for the values, and has
+ * `begins_run` set if it is the first row. */
 bool row_parser_read(RowParser *parser, FileRow *row, Problem *problem);
+
+/* These read one part, for a record that is not a whole row. */
+bool row_parser_read_run(RowParser *parser, FileRow *row, Problem *problem);
+bool row_parser_read_value(const RowParser *parser, CsvPick *pick, double *value, Problem *problem);
 
 #endif

@@ -19,7 +19,8 @@ typedef struct {
     Problem first_short; /* the error to report if only one row is short */
 } RowReader;
 
-/* Reads the next row. `row` must be prepared as for row_parser_read. */
+/* Moves the stream to the next record that is a row, for the caller to parse. `row` must be
+ * prepared as for row_parser_read, by which this explains a damaged record. */
 ReadResult row_reader_next(RowReader *reader, FileRow *row, Problem *problem);
 
 #endif

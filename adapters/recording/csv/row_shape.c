@@ -27,12 +27,17 @@ typedef struct {
     bool has_header; /* some row of text has as many cells as the row of data below it */
 } DelimiterScore;
 
+/* A date counts once for each of its words, or splitting it at its spaces would seem better. */
 static size_t count_scalars(const CsvRecord *record)
 {
     size_t count = 0;
-    for (size_t k = 0; k < record->count; k++)
-        count += cell_holds_data(record->cells[k]) &&
-                 cell_read(record->cells[k], (CellNotation){0}).kind != CELL_LIST;
+    for (size_t k = 0; k < record->count; k++) {
+        Text cell = record->cells[k];
+        CellKind kind = cell_read(cell, (CellNotation){0}).kind;
+        count += cell_holds_data(cell) && kind != CELL_LIST;
+        for (size_t at = 0; kind == CELL_TIME && at < cell.size; at++)
+            count += cell.data[at] == ' ';
+    }
     return count;
 }
 
@@ -45,7 +50,7 @@ static DelimiterScore try_delimiter(RecordScanner *scanner, FilePosition start)
                                                          bytes < BYTES_FOR_DELIMITER &&
                                                          scanner_advance(scanner);) {
         size_t data = record->count > 1 ? record_count_data(record, SIZE_MAX) : 0;
-        score.has_header |= record->count == cells_above && 2 * data > record->count;
+        score.has_header |= record->count == cells_above && data > 1;
         bool is_cut_at_tabs =
             scanner->delimiter == ' ' && memchr(record->whole.data, '\t', record->whole.size);
         cells_above = data == 0 && !is_cut_at_tabs ? record->count : 0;

@@ -9,7 +9,8 @@ typedef struct {
     CsvDialect *dialect;
     TimeAxisRequest request;
     Contents *contents;
-    size_t first; /* the first column that is not the run, a setting or empty padding */
+    size_t first;     /* the first column that is not the run, a setting or empty padding */
+    bool may_be_long; /* a column may name the signal of each row */
 } AxisSearch;
 
 /* The columns that pass a test. */
@@ -18,26 +19,9 @@ typedef struct {
     NameListing names;
 } Candidates;
 
-bool column_is_counter(const CsvColumn *column)
-{
-    return column->numbers > 1 && column->steps_of_one + 1 == column->numbers &&
-           !column->has_fraction;
-}
-
-/* The name of the column's channel, for messages. */
 static Excerpt label_of(const AxisSearch *search, const CsvColumn *column)
 {
-    Excerpt label = text_excerpt(text_of(column->name));
-    if (column->name[0] == '\0')
-        snprintf(label.text, sizeof label.text, "column%td", column - search->dialect->columns + 1);
-    return label;
-}
-
-static TimeHint time_hint_of(const CsvColumn *column)
-{
-    return column->times > column->texts + column->numbers
-               ? TIME_HINT_CLEAR
-               : name_time_hint(column->name, column->unit);
+    return dialect_column_name(search->dialect, (size_t)(column - search->dialect->columns));
 }
 
 static bool has_time_of_day_after(const CsvDialect *dialect, size_t index)
@@ -69,7 +53,12 @@ static bool advances(const AxisSearch *search, size_t index)
 {
     const CsvColumn *column = &search->dialect->columns[index];
     column += has_time_of_day_after(search->dialect, index);
-    bool may_fall = search->request.run != NO_NAME || column->times > 0;
+    /* A time that goes back now and then is still the time, and its rows get the blame. */
+    bool is_named = column_time_hint(column) == TIME_HINT_CLEAR || strcmp(column->name, "t") == 0;
+    bool may_fall =
+        search->request.run != NO_NAME || column->times > 0 ||
+        (is_named && 4 * column->falls <= column->rises) ||
+        (search->may_be_long && (is_named || column_time_hint(column) == TIME_HINT_WEAK));
     return is_filled(search, column) && (column->falls == 0 || may_fall) &&
            (column->rises > 0 || search->dialect->rows == 1);
 }
@@ -91,19 +80,19 @@ static bool is_other_quantity(const CsvColumn *column)
                          : text_of(column->cell_unit ? column->cell_unit
                                    : column->unit    ? column->unit
                                                      : "");
-    return time_hint_of(column) == TIME_HINT_NONE && unit_is_known(unit) &&
+    return column_time_hint(column) == TIME_HINT_NONE && unit_is_known(unit) &&
            !time_unit_read(unit, &(TimeUnit){0});
 }
 
 static bool is_fine_grained_time(const AxisSearch *search, size_t index)
 {
-    return time_hint_of(&search->dialect->columns[index]) == TIME_HINT_CLEAR &&
+    return column_time_hint(&search->dialect->columns[index]) == TIME_HINT_CLEAR &&
            is_fine_grained(search, index);
 }
 
 static bool is_clear_time(const AxisSearch *search, size_t index)
 {
-    return time_hint_of(&search->dialect->columns[index]) == TIME_HINT_CLEAR &&
+    return column_time_hint(&search->dialect->columns[index]) == TIME_HINT_CLEAR &&
            advances(search, index);
 }
 
@@ -114,7 +103,7 @@ static bool is_hinted_time(const AxisSearch *search, size_t index)
     /* A column T is more likely a temperature, if the first column can serve as the time. */
     bool is_temperature = strcmp(column->name, "T") == 0 && first->name[0] != '\0' &&
                           index != search->first && advances(search, search->first);
-    return time_hint_of(column) != TIME_HINT_NONE && advances(search, index) && !is_temperature;
+    return column_time_hint(column) != TIME_HINT_NONE && advances(search, index) && !is_temperature;
 }
 
 static bool could_be_time(const AxisSearch *search, size_t index)
@@ -146,7 +135,7 @@ static Candidates find_candidates(const AxisSearch *search,
 static size_t accept_guess(const AxisSearch *search, size_t index)
 {
     const CsvColumn *column = &search->dialect->columns[index];
-    bool is_hinted = time_hint_of(column) != TIME_HINT_NONE;
+    bool is_hinted = column_time_hint(column) != TIME_HINT_NONE;
     Candidates others = find_candidates(search, is_hinted ? is_hinted_time : could_be_time, index);
     bool is_usual = index == search->first &&
                     (!search->dialect->header || text_is_one_of(text_of(column->name), "x|0"));
@@ -172,7 +161,7 @@ static size_t accept_guess(const AxisSearch *search, size_t index)
 static size_t find_named_time(const AxisSearch *search)
 {
     const CsvColumn *first = &search->dialect->columns[search->first];
-    bool is_first_named = time_hint_of(first) >= TIME_HINT_LETTER && column_filled(first) > 0;
+    bool is_first_named = column_time_hint(first) >= TIME_HINT_LETTER && column_filled(first) > 0;
     if (is_first_named && strcmp(first->name, "T") != 0 &&
         (is_fine_grained(search, search->first) || first->falls > 0))
         return search->first;
@@ -203,7 +192,7 @@ static bool guess_time(const AxisSearch *search, size_t *index, Problem *problem
     if (search->dialect->spacing.period > 0)
         return true;
     Candidates rising = find_candidates(search, could_be_time, NO_NAME);
-    if (time_hint_of(first) >= TIME_HINT_LETTER && column_filled(first) > 0)
+    if (column_time_hint(first) >= TIME_HINT_LETTER && column_filled(first) > 0)
         *index = search->first;
     else if (is_filled(search, first) && (!column_is_constant(first) || search->dialect->rows == 1))
         *index = accept_guess(search, search->first);
@@ -214,15 +203,6 @@ static bool guess_time(const AxisSearch *search, size_t *index, Problem *problem
                 "%s: it is not clear which column is the time: \"%s\" is not the time, and the "
                 "columns that rise are: %s; name it with --time, or give --period if there is none",
                 search->contents->file, label_of(search, first).text, rising.names.text);
-}
-
-static bool read_stated_unit(const CsvColumn *column, TimeUnit *unit)
-{
-    const char *suffix = strrchr(column->name, '_');
-    return (time_hint_of(column) != TIME_HINT_NONE && name_time_unit(column->name, unit)) ||
-           (column->unit && time_unit_read(text_of(column->unit), unit)) ||
-           (column->cell_unit && time_unit_read(text_of(column->cell_unit), unit)) ||
-           time_unit_read(text_of(suffix ? suffix + 1 : column->name), unit);
 }
 
 /* Spreadsheets count days from 1900. */
@@ -253,7 +233,7 @@ static void note_step(const AxisSearch *search, const CsvColumn *column, TimeUni
 static TimeUnit choose_unit(const AxisSearch *search, const CsvColumn *column)
 {
     TimeUnit unit = search->request.unit, stream_unit = search->request.options->stream_time.unit;
-    if (unit.per_second != 0 || read_stated_unit(column, &unit))
+    if (unit.per_second != 0 || column_time_unit(column, &unit))
         return unit;
     Text stated;
     name_without_unit(column->name, &stated);
@@ -275,7 +255,7 @@ static TimeUnit choose_unit(const AxisSearch *search, const CsvColumn *column)
                       "--time-unit if that is wrong",
                       label_of(search, column).text,
                       fits_stream_unit ? "the unit given by" : "seconds, since it does not fit");
-    else if (time_hint_of(column) != TIME_HINT_NONE && stated.size > 0 &&
+    else if (column_time_hint(column) != TIME_HINT_NONE && stated.size > 0 &&
              !text_is_one_of(stated, "-|utc|gmt|unix|epoch"))
         contents_warn(search->contents,
                       "\"%s\" is read in seconds, since \"%s\" is not a known unit of time; give "
@@ -301,7 +281,7 @@ static double choose_clock_unit(const AxisSearch *search, const CsvColumn *colum
     else if (unit.per_second == 0 && strcasestr(stated, "h:m"))
         unit = (TimeUnit){1, 3600};
     else if (unit.per_second == 0)
-        read_stated_unit(column, &unit);
+        column_time_unit(column, &unit);
     if (unit.per_second == 1 &&
         (unit.seconds == 3600 || (unit.seconds == 60 && column->lacks_seconds)))
         return unit.seconds;
@@ -313,14 +293,32 @@ static double choose_clock_unit(const AxisSearch *search, const CsvColumn *colum
     return 0;
 }
 
+static void find_finer_parts(TimeAxis *axis, const CsvDialect *dialect)
+{
+    axis->time_of_day = has_time_of_day_after(dialect, axis->time) ? axis->time + 1 : NO_NAME;
+    size_t after = axis->time + 1 + (axis->time_of_day != NO_NAME);
+    axis->fraction = has_fraction_at(dialect, after, &axis->fraction_unit) ? after : NO_NAME;
+}
+
+TimeAxis time_axis_beside(const CsvDialect *dialect, const TimeAxis *common,
+                          const TimeAxisRequest *request, size_t index)
+{
+    const CsvColumn *column = &dialect->columns[index];
+    TimeAxis axis = *common;
+    axis.time = index;
+    find_finer_parts(&axis, dialect);
+    if (column->times == 0 && request->unit.per_second == 0 &&
+        !column_time_unit(column, &axis.unit) && time_unit_of_unix_time(column->first) != 0)
+        axis.unit = (TimeUnit){time_unit_of_unix_time(column->first), 1};
+    return axis;
+}
+
 static bool use_column(TimeAxis *axis, const AxisSearch *search, Problem *problem)
 {
     CsvDialect *dialect = search->dialect;
     const CsvColumn *column = &dialect->columns[axis->time];
     axis->run = axis->run == axis->time ? NO_NAME : axis->run;
-    axis->time_of_day = has_time_of_day_after(dialect, axis->time) ? axis->time + 1 : NO_NAME;
-    size_t after = axis->time + 1 + (axis->time_of_day != NO_NAME);
-    axis->fraction = has_fraction_at(dialect, after, &axis->fraction_unit) ? after : NO_NAME;
+    find_finer_parts(axis, dialect);
     if (search->request.nanoseconds != NO_NAME) {
         axis->fraction = search->request.nanoseconds;
         axis->fraction_unit = (TimeUnit){NANOSECONDS_PER_SECOND, 1};
@@ -361,6 +359,7 @@ static bool use_period(TimeAxis *axis, const AxisSearch *search, double given, P
 {
     const RowSpacing *spacing = &search->dialect->spacing;
     const CsvColumn *first = &search->dialect->columns[search->first];
+    search->dialect->is_newest_first = false;
     axis->period = given > 0 ? given : spacing->period;
     axis->start = given > 0 ? 0 : spacing->start;
     if (given == 0 && numbers_samples(first)) {
@@ -415,14 +414,15 @@ static void find_digit_dates(const AxisSearch *search)
 {
     for (size_t k = 0; k < search->dialect->column_count; k++) {
         CsvColumn *column = &search->dialect->columns[k];
-        bool may_be_time = k == search->request.named || time_hint_of(column) >= TIME_HINT_LETTER ||
-                           (k == search->first && column->rises > 0 && column->falls == 0);
+        bool may_be_time = k == search->request.named ||
+                           column_time_hint(column) >= TIME_HINT_LETTER ||
+                           (k == search->first && (column->rises > 0) != (column->falls > 0));
         bool expects_clock = strcasestr(column->name, "hhmmss") ||
                              (column->unit && strcasestr(column->unit, "hhmmss")) ||
                              (k > 0 && column[-1].digit_form && column[-1].parts == CALENDAR_DATE);
         const char *form = digit_evidence_form(&column->digits, expects_clock);
         if (!form || !may_be_time || column->numbers == 0 || search->request.unit.per_second != 0 ||
-            read_stated_unit(column, &(TimeUnit){0}))
+            column_time_unit(column, &(TimeUnit){0}))
             continue;
         column->digit_form = form;
         column->parts = form[0] == 'h'      ? CALENDAR_TIME
@@ -433,15 +433,48 @@ static void find_digit_dates(const AxisSearch *search)
     }
 }
 
+/* The first column that is plainly a time, and varies, shows the order of the rows. */
+static bool is_newest_first(const AxisSearch *search)
+{
+    for (size_t k = 0; k < search->dialect->column_count; k++) {
+        const CsvColumn *column = &search->dialect->columns[k];
+        bool is_first = k == search->first;
+        bool is_time = search->request.named != NO_NAME
+                           ? k == search->request.named ||
+                                 (k == search->request.named + 1 && column->parts == CALENDAR_TIME)
+                           : column_time_hint(column) == TIME_HINT_CLEAR ||
+                                 strcmp(column->name, "t") == 0 ||
+                                 (is_first && time_unit_of_unix_time(column->first) != 0);
+        if (is_time && column->rises + column->falls > 1)
+            return column->falls > 2 * column->rises;
+    }
+    return false;
+}
+
+static void find_order(const AxisSearch *search)
+{
+    CsvDialect *dialect = search->dialect;
+    dialect->is_newest_first = search->request.options->period == 0 &&
+                               search->request.counter_mask == 0 && is_newest_first(search);
+    for (size_t k = 0; dialect->is_newest_first && k < dialect->column_count; k++)
+        column_reverse(&dialect->columns[k]);
+}
+
 bool time_axis_find(TimeAxis *axis, CsvDialect *dialect, TimeAxisRequest request,
                     Contents *contents, Problem *problem)
 {
-    AxisSearch search = {dialect, request, contents, 0};
+    AxisSearch search = {dialect, request, contents,
+                         .may_be_long = request.options->text.name_column != NULL};
+    for (size_t k = 0; k < dialect->column_count; k++)
+        search.may_be_long |= name_label_hint(dialect->columns[k].name) != LABEL_HINT_NONE &&
+                              !column_is_constant(&dialect->columns[k]) &&
+                              !column_is_counter(&dialect->columns[k]);
     while (search.first + 1 < dialect->column_count &&
            (search.first == request.run || is_skipped(&dialect->columns[search.first], dialect)))
         search.first++;
     *axis = (TimeAxis){request.named, NO_NAME, NO_NAME, NO_NAME, .run = request.run};
     find_digit_dates(&search);
+    find_order(&search);
     double period = given_period(&search);
     if (period > 0)
         axis->time = NO_NAME;

@@ -35,18 +35,25 @@ typedef struct {
     uint64_t counter_mask; /* as in TimeAxis */
 } TimeAxisRequest;
 
-/* Chooses the axis. It also sets the dialect's order of dates, and records the choice and any
- * warnings in the contents. */
+/* Chooses the axis. It also sets the dialect's order of dates and of rows, and records the choice
+ * and any warnings in the contents. */
 bool time_axis_find(TimeAxis *axis, CsvDialect *dialect, TimeAxisRequest request,
                     Contents *contents, Problem *problem);
+
+static inline bool time_axis_has_column(const TimeAxis *axis, size_t index)
+{
+    return index == axis->time || index == axis->time_of_day || index == axis->fraction ||
+           index == axis->row_counter || index == axis->run;
+}
+
+/* The axis of a further time column. It has the common axis's unit unless it shows its own. */
+TimeAxis time_axis_beside(const CsvDialect *dialect, const TimeAxis *common,
+                          const TimeAxisRequest *request, size_t index);
 
 /* The timestamp of a number in the time column. `text` is its cell, which has every digit. */
 Timestamp time_axis_number_timestamp(const TimeAxis *axis, Text text, double value);
 
 /* The timestamp this many periods after the start, for a file with no time column. */
 Timestamp time_axis_period_timestamp(const TimeAxis *axis, double periods);
-
-/* Whether the column holds whole numbers that rise by one from each row to the next. */
-bool column_is_counter(const CsvColumn *column);
 
 #endif

@@ -37,7 +37,8 @@ bool time_order_correct(TimeOrder *order, FileRow *row, Problem *problem)
             return FAIL(problem,
                         "%s:%zu: time goes back from %s to %s; split the file into one run each, "
                         "name a column as "
-                        "`run` in a --config, name the column of time with --time, or give "
+                        "`run` in a --config, give --name-column if each row names its signal, "
+                        "name the column of time with --time, or give "
                         "--period if there "
                         "is none",
                         order->file, row->line,

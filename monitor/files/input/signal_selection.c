@@ -84,7 +84,7 @@ bool signal_selection_find(const Contents *contents, const char *name, size_t *c
         return true;
     if (found)
         return FAIL(problem, "%s: \"%s\" is not a signal: %s", contents->file, name,
-                    found->why ? found->why : "it gives the rows their time or their run");
+                    found->why ? found->why : "it gives the rows their time, their run or a unit");
     if (!contents_require_signal(contents, problem))
         return false;
     Names signals = contents_signals(contents);

@@ -3,8 +3,8 @@
 #include "adapters/recording/name_hints.h"
 #include "monitor/config/unused_keys.h"
 
-/* The name states the unit if it is the system's alone. A unit in a header goes before one in the
- * cells, whose prefix may be chance. */
+/* A unit in the signal's name decides. Otherwise one that is stated once goes before one that
+ * follows each number, whose prefix depends on the first values. */
 static size_t side_used(const char *signal, const Channel *const channels[2], const Text units[2])
 {
     Text named;

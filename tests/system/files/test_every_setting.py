@@ -66,6 +66,10 @@ SCENES = {
     "changes": (STEP, wave(step, rows=(0, 50, 100))),
     "sparse y": (STEP, pair(lambda k: "", lambda k: step(k) if k in (0, 50, 100) else "")),
     "renamed": (STEP, table("t,a,b", lambda k: (k / 100, step(k), 0))),
+    "long": (
+        STEP,
+        table("t,what,x,y", lambda k: (k // 2 / 100, "xz"[k % 2], step(k // 2), 0), range(202)),
+    ),
     "shifted": (STEP, table(row=lambda k: (5 + k / 100, step(k)))),
     "two times": (STEP, table("t,at,x", lambda k: (5 + k / 100, k / 100, step(k)))),
     "millis": (STEP, table(row=lambda k: (10 * k, step(k)))),
@@ -273,6 +277,8 @@ KEYS = {
         "header_row": Example("two headers", system(header_row=2), '"column": ?"a"'),
         "data_row": Example("junk first", system(data_row=3), "data from line 3"),
         "date_order": Example("dates", system(date_order="dmy"), "calendar time"),
+        "name_column": Example("y off", system(name_column="y"), "a long table"),
+        "value_column": Example("long", system(value_column="x"), "names another"),
         "rename": Example("renamed", system(rename={"x": "a"}), CONFORMS),
         "derive": Example("offset", system(derive={"x": "x - 2"}), CONFORMS),
         "on_change": Example(
@@ -384,6 +390,8 @@ OPTIONS = {
     "--header-row": option("equal", "--header-row 500", "exit 2"),
     "--data-row": option("junk first", "--data-row 3", "data from line 3"),
     "--date-order": option("dates", "--date-order dmy", "calendar time"),
+    "--name-column": option("y off", "--name-column y", "a long table"),
+    "--value-column": option("long", "--value-column x", "names another"),
     "--time-origin": option("shifted", "--time-origin first", CONFORMS),
     "--rename": option("renamed", "--rename x=a", CONFORMS),
     "--derive": option("renamed", "--derive x=a", CONFORMS),
