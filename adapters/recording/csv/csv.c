@@ -1,13 +1,13 @@
 #include "csv.h"
 
 #include "adapters/base/memory.h"
-#include "column_survey.h"
-#include "dialect_detect.h"
-#include "header.h"
-#include "row_spacing.h"
+#include "adapters/recording/csv/layout/column_survey.h"
+#include "adapters/recording/csv/layout/dialect_detect.h"
+#include "adapters/recording/csv/layout/header.h"
+#include "adapters/recording/csv/layout/row_spacing.h"
+#include "adapters/recording/csv/layout/unit_columns.h"
 #include "time_order.h"
 #include "track_queues.h"
-#include "unit_columns.h"
 
 /* The dialect is detected from at least this many bytes and lines, up to the maximum. */
 enum {

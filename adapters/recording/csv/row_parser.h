@@ -4,8 +4,8 @@
 #ifndef SKORO_CSV_ROW_PARSER_H
 #define SKORO_CSV_ROW_PARSER_H
 
-#include "column_channels.h"
-#include "time_parser.h"
+#include "adapters/recording/csv/channels/column_channels.h"
+#include "adapters/recording/csv/channels/time_parser.h"
 
 /* A channel that was picked. */
 typedef struct {

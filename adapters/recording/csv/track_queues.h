@@ -7,7 +7,7 @@
 #ifndef SKORO_CSV_TRACK_QUEUES_H
 #define SKORO_CSV_TRACK_QUEUES_H
 
-#include "long_table.h"
+#include "adapters/recording/csv/channels/long_table.h"
 #include "row_reader.h"
 
 typedef struct TrackQueues TrackQueues;

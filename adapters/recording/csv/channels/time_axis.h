@@ -5,8 +5,8 @@
 #define SKORO_CSV_TIME_AXIS_H
 
 #include "adapters/recording/contents.h"
+#include "adapters/recording/csv/text/dialect.h"
 #include "adapters/recording/read_options.h"
-#include "dialect.h"
 
 /* The first five fields are columns of the file, or NO_NAME. If `time` is NO_NAME, the rows are
  * `period` apart. */

@@ -3,7 +3,7 @@
 #ifndef SKORO_CSV_UNIT_COLUMNS_H
 #define SKORO_CSV_UNIT_COLUMNS_H
 
-#include "dialect.h"
+#include "adapters/recording/csv/text/dialect.h"
 
 /* Call it after the survey. It sets `holds_units`, `unit_column` and `cell_unit` of the columns. */
 void unit_columns_find(CsvDialect *dialect);

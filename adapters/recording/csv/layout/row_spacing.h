@@ -4,7 +4,7 @@
 #ifndef SKORO_CSV_ROW_SPACING_H
 #define SKORO_CSV_ROW_SPACING_H
 
-#include "dialect.h"
+#include "adapters/recording/csv/text/dialect.h"
 
 /* `above` is the text before the first row of data. A key's value may be in the same cell, in the
  * next cell, or below it in the row of units. */

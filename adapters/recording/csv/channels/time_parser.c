@@ -1,6 +1,6 @@
 #include "time_parser.h"
 
-#include "row_shape.h"
+#include "adapters/recording/csv/layout/row_shape.h"
 
 enum { SECONDS_PER_MINUTE = 60, SECONDS_PER_DAY = 86400 };
 

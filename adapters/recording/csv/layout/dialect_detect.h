@@ -4,8 +4,8 @@
 #ifndef SKORO_CSV_DIALECT_DETECT_H
 #define SKORO_CSV_DIALECT_DETECT_H
 
+#include "adapters/recording/csv/text/dialect.h"
 #include "adapters/recording/read_options.h"
-#include "dialect.h"
 
 /* `is_final` means that `start` is the whole file. The problem's text is made to follow "FILE:", so
  * it starts with a line number or a space. */

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
+#include "adapters/recording/csv/text/date_order.h"
 #include "adapters/recording/name_hints.h"
-#include "date_order.h"
 
 typedef struct {
     CsvDialect *dialect;

@@ -3,9 +3,9 @@
 #include <math.h>
 
 #include "adapters/base/memory.h"
+#include "adapters/recording/csv/text/date_order.h"
+#include "adapters/recording/csv/text/record_stream.h"
 #include "adapters/recording/name_hints.h"
-#include "date_order.h"
-#include "record_stream.h"
 #include "row_shape.h"
 
 enum { MIN_CELLS_TO_JUDGE = 32 };

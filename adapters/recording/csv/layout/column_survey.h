@@ -3,8 +3,8 @@
 #ifndef SKORO_CSV_COLUMN_SURVEY_H
 #define SKORO_CSV_COLUMN_SURVEY_H
 
+#include "adapters/recording/csv/text/dialect.h"
 #include "adapters/recording/file_input.h"
-#include "dialect.h"
 
 /* Surveys the rows in the input's buffer. If they leave a column undecided, such as one that is
  * empty so far, and the file can be reopened, this reads further in a second pass. That pass may

@@ -5,7 +5,7 @@
 #define SKORO_CSV_LABEL_STEPS_H
 
 #include "adapters/base/row_queue.h"
-#include "record_stream.h"
+#include "adapters/recording/csv/text/record_stream.h"
 #include "time_axis.h"
 
 enum { MAX_LABEL_COLUMNS = 16, MAX_LABELLED_ROWS = 20000000 };

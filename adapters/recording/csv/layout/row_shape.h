@@ -3,7 +3,7 @@
 #ifndef SKORO_CSV_ROW_SHAPE_H
 #define SKORO_CSV_ROW_SHAPE_H
 
-#include "record.h"
+#include "adapters/recording/csv/text/record.h"
 
 typedef struct {
     size_t numbers;           /* how many cells hold data */

@@ -4,7 +4,7 @@
 #define SKORO_CSV_HEADER_H
 
 #include "adapters/recording/contents.h"
-#include "dialect.h"
+#include "adapters/recording/csv/text/dialect.h"
 #include "row_shape.h"
 
 /* Returns whether the record has one cell for each column. If it has too many, this first tries to

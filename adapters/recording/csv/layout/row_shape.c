@@ -1,8 +1,8 @@
 #include "row_shape.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/recording/csv/text/cell.h"
 #include "adapters/recording/units.h"
-#include "cell.h"
 
 enum { RECORDS_FOR_DELIMITER = 400, BYTES_FOR_DELIMITER = 20000, MAX_FIRST_DATA = 64 };
 

@@ -3,7 +3,7 @@
 #ifndef SKORO_CSV_TIME_PARSER_H
 #define SKORO_CSV_TIME_PARSER_H
 
-#include "record_stream.h"
+#include "adapters/recording/csv/text/record_stream.h"
 #include "time_axis.h"
 
 /* To start, set the first two fields and leave the rest zero. */
