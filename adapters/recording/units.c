@@ -24,7 +24,7 @@ enum {
 
 /* In SI units, this unit is `factor` * 10^`exponent` large, and its 0 is at `zero`. */
 typedef struct {
-    int64_t dimension;
+    int dimension;
     double factor;
     int exponent;
     double zero;

@@ -493,7 +493,7 @@ def observe(tmp_path, fmu):
             "check": [*files, *form, *limits],
             "distance": [*files, *form, *limits],
             "tune": files,
-            "export": files[SCENES[scene][0] is not None :],
+            "export": files[SCENES[scene][0] is not None:],
             "inspect": ["s.csv"],
             "replay": ["s.csv", "--udp", address, "--speed", 0]
             + (layers + ["--stream", "system"] if layers else []),

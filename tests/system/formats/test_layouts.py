@@ -151,6 +151,11 @@ def test_dates_that_could_be_either_way_round(tmp_path):
     assert "--date-order" in refusal("inspect", tmp_path / "log.csv")
 
 
+def test_a_rising_signal_may_stand_before_the_time(tmp_path):
+    assert list(read(tmp_path, "path,a,t\n" + rows("{k}.{n},{a},{t}"))) == ["path", "a"]
+    assert list(read(tmp_path, "valve,t1\n0,0\n0,1\n0,2\n0,3\n0,4\n1,5\n")) == ["valve"]
+
+
 def test_an_option_for_one_side(tmp_path):
     (tmp_path / "ref.csv").write_text("t,a,b\n" + rows("{t},{a},{b}"))
     (tmp_path / "sut.csv").write_text("a,b\n" + rows("{a},{b}"))

@@ -39,7 +39,7 @@ def test_each_label_of_a_long_table_is_a_signal(log, head, form, rows):
 
 
 def test_several_label_columns_make_one_name(log):
-    head = "#group,false,false,false,false,true,true,true\n,result,table,_time,_value,_field,_measurement,axis"
+    head = "#default,_result,,,,,,\n,result,table,_time,_value,_field,_measurement,axis"
     series = [(field, axis) for field in ("pos", "vel") for axis in "xy"]
     rows = [
         (table, k, table + k / 2, *key) for table, key in enumerate(series) for k in range(3000)
@@ -77,6 +77,11 @@ def test_a_label_that_comes_late_is_found_in_a_file_and_in_a_pipe(log):
     path = log("time,channel,value", "{},{},{}", rows)
     assert exported(path)["c"] == [(20000, 1)]
     assert exported("-", input=path.read_text()) == exported(path)
+
+
+def test_labels_that_differ_only_in_case_get_a_warning(log):
+    path = log("time,channel,value", "{},{},{}", BY_TIME + [(2, "A", 1)])
+    assert '"a" and "A" are read as two signals' in skoro("inspect", path, status=0).stderr
 
 
 def test_a_long_table_pairs_with_a_wide_one(log):

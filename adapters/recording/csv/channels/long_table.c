@@ -218,6 +218,13 @@ static void add_channels(const Opening *opening)
             for (Channel *channel = contents->channels + first;
                  channel < contents->channels + contents->count; channel++) {
                 column_channels_classify_cells(channel, column);
+                if (channel->previous_alike != NO_NAME && !describes &&
+                    names_are_alike(channel->name,
+                                    contents->channels[channel->previous_alike].name))
+                    contents_warn(contents,
+                                  "\"%s\" and \"%s\" are read as two signals; correct the labels "
+                                  "if they are one",
+                                  contents->channels[channel->previous_alike].name, channel->name);
                 if (describes)
                     channel_leave_out(channel, USE_IF_PAIRED, "it only describes a signal");
             }

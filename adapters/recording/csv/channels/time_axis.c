@@ -183,8 +183,15 @@ static bool guess_time(const AxisSearch *search, size_t *index, Problem *problem
     if ((*index = find_named_time(search)) != NO_NAME)
         return true;
     Candidates hinted = find_candidates(search, is_hinted_time, NO_NAME);
-    bool is_first_likely =
-        advances(search, search->first) && !column_is_counter(first) && !is_other_quantity(first);
+    /* A first column that only steps, or that stands before one called t, is more likely a signal.
+     */
+    bool has_rival = hinted.count > 0 && first->name[0] != '\0' &&
+                     column_time_hint(first) == TIME_HINT_NONE &&
+                     is_fine_grained(search, hinted.first) &&
+                     (!is_fine_grained(search, search->first) ||
+                      strcmp(search->dialect->columns[hinted.first].name, "t") == 0);
+    bool is_first_likely = advances(search, search->first) && !column_is_counter(first) &&
+                           !is_other_quantity(first) && !has_rival;
     if (is_first_likely || hinted.count > 0) {
         *index = accept_guess(search, is_first_likely ? search->first : hinted.first);
         return true;
