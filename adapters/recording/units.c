@@ -35,8 +35,8 @@ static const struct {
     const char *spellings;
     UnitSize size;
 } UNITS[] = {
-    {"V|volt|volts|VDC|VAC|Vrms", {VOLT, 1, 0, 0}},
-    {"A|amp|amps|ampere|AAC|Arms", {AMPERE, 1, 0, 0}},
+    {"V|volt|volts|VDC|VAC|V DC|V AC|Vrms", {VOLT, 1, 0, 0}},
+    {"A|amp|amps|ampere|AAC|A DC|A AC|Arms", {AMPERE, 1, 0, 0}},
     {"Ohm|ohms|\xCE\xA9|\xE2\x84\xA6", {VOLT - AMPERE, 1, 0, 0}},
     {"W|watt|watts|VA|var", {WATT, 1, 0, 0}},
     {"J|Nm", {JOULE, 1, 0, 0}},
@@ -47,6 +47,7 @@ static const struct {
     {"lbf", {NEWTON, 4.4482216152605, 0, 0}},
     {"Pa", {PASCAL, 1, 0, 0}},
     {"bar", {PASCAL, 1, 5, 0}},
+    {"mbar", {PASCAL, 1, 2, 0}},
     {"psi", {PASCAL, 6894.757293168361, 0, 0}},
     {"atm", {PASCAL, 101325, 0, 0}},
     {"mmHg|Torr", {PASCAL, 133.322387415, 0, 0}},
@@ -57,7 +58,7 @@ static const struct {
     {"mps", {METRE - SECOND, 1, 0, 0}},
     {"kph|kmh|kmph", {METRE - SECOND, 1 / 3.6, 0, 0}},
     {"mph", {METRE - SECOND, 44704, -5, 0}},
-    {"knot|knots|kts", {METRE - SECOND, 1852 / 3600.0, 0, 0}},
+    {"kn|knot|knots|kts", {METRE - SECOND, 1852 / 3600.0, 0, 0}},
     {"m/s2|m/s^2|m/s\xC2\xB2", {METRE - 2 * SECOND, 1, 0, 0}},
     {"l|liter|litre", {3 * METRE, 1, -3, 0}},
     {"g", {KILOGRAM, 1, -3, 0}},
@@ -76,6 +77,9 @@ static const struct {
     {"dB", {2 * OTHER, 1, 0, 0}},
     {"dBm", {3 * OTHER, 1, 0, 0}},
     {"lux|lx", {4 * OTHER, 1, 0, 0}},
+    {"KiB", {5 * OTHER, 0x1p10, 0, 0}},
+    {"MiB", {5 * OTHER, 0x1p20, 0, 0}},
+    {"GiB", {5 * OTHER, 0x1p30, 0, 0}},
 };
 
 static Text take_prefix(Text unit, int *exponent)
@@ -262,7 +266,10 @@ bool unit_conversion_find(Text from, Text to, UnitConversion *conversion)
     }
     if (are_known)
         return false;
-    return differ_in_prefix(from, to, conversion) || text_is_one_of(from, text_excerpt(to).text);
+    /* Case means nothing in a word such as Counts, but it does in a symbol such as MB/s. */
+    bool is_word = from.size > 2 && !memchr(from.data, '/', from.size);
+    return differ_in_prefix(from, to, conversion) ||
+           (is_word && text_is_one_of(from, text_excerpt(to).text));
 }
 
 bool units_are_equal(Text a, Text b)

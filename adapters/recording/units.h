@@ -23,8 +23,8 @@ typedef struct {
     double multiplier, divisor, offset;
 } UnitConversion;
 
-/* Succeeds for two known units of one quantity, and for any two that differ only in their prefix
- * or their case. */
+/* Succeeds for two known units of one quantity, and for any two that differ only in their prefix.
+ * Words may also differ in their case. */
 bool unit_conversion_find(Text from, Text to, UnitConversion *conversion);
 
 /* A NaN keeps its payload, which may stand for a state or an absent value. */

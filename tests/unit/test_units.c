@@ -17,7 +17,8 @@ TEST(a_value_converts_to_another_unit_and_back)
                  {1, "kWh", 3.6, "MJ"},      {1, "g", 9.80665, "m/s²"},   {1, "kg", 1000, "g"},
                  {1, "cm2", 100, "mm^2"},    {1, "m3/h", 1000, "l/h"},    {1, "mF", 1e-3, "F"},
                  {1, "%", 1e4, "ppm"},       {90, "s", 1.5, "min"},       {1, "mT", 1000, "uT"},
-                 {3, "Counts", 3, "counts"}, {1, "pA", 1e-3, "nA"},       {1, "Volt", 1, "V"}};
+                 {3, "Counts", 3, "counts"}, {1, "pA", 1e-3, "nA"},       {1, "Volt", 1, "V"},
+                 {1, "MiB", 1024, "KiB"},    {1, "bar", 1000, "MBAR"}};
     for (size_t k = 0; k < COUNT(CASES); k++) {
         double value = CASES[k].value;
         assert_true(unit_convert(&value, text_of(CASES[k].unit), text_of(CASES[k].other_unit)));
@@ -29,9 +30,10 @@ TEST(a_value_converts_to_another_unit_and_back)
 
 TEST(units_of_different_quantities_do_not_convert)
 {
-    static const char *const PAIRS[][2] = {{"V", "A"},   {"Nm", "nm"},    {"min", "in"},
-                                           {"pA", "Pa"}, {"dB", "dBm"},   {"Hz", "rad/s"},
-                                           {"m2", "m"},  {"counts", "V"}, {"kW", "kWh"}};
+    static const char *const PAIRS[][2] = {{"V", "A"},       {"Nm", "nm"},    {"min", "in"},
+                                           {"pA", "Pa"},     {"dB", "dBm"},   {"Hz", "rad/s"},
+                                           {"m2", "m"},      {"counts", "V"}, {"kW", "kWh"},
+                                           {"MB/s", "Mb/s"}, {"kn", "kN"}};
     for (size_t k = 0; k < COUNT(PAIRS); k++) {
         assert_false(units_are_convertible(text_of(PAIRS[k][0]), text_of(PAIRS[k][1])));
         assert_false(units_are_convertible(text_of(PAIRS[k][1]), text_of(PAIRS[k][0])));
