@@ -4,12 +4,17 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/base/wildcard.h"
+#include "adapters/recording/name_hints.h"
 
 size_t renaming_find(const Contents *contents, const StreamConfig *stream, const char *signal)
 {
-    char *name = stream_name_for(stream, signal);
+    /* An entry for U also serves "U [V]". */
+    char *bare = text_copy(name_without_unit(signal, &(Text){0}));
+    bool is_by_bare = !json_text_at(stream->rename, signal) && json_text_at(stream->rename, bare);
+    char *name = stream_name_for(stream, is_by_bare ? bare : signal);
     size_t channel = contents_find(contents, name);
     free(name);
+    free(bare);
     return channel;
 }
 
@@ -76,7 +81,7 @@ static size_t common_ending(Text a, Text b)
                           tolower((unsigned char)a.data[a.size - size]) ==
                               tolower((unsigned char)b.data[b.size - size]);
          size++) {
-        /* A unit is no name. */
+        /* A number alone, such as the 1 of ch_1, is no name. */
         if (starts_word(a, a.size - size) && starts_word(b, b.size - size) &&
             isalpha((unsigned char)a.data[a.size - size]))
             longest = size;
@@ -91,7 +96,8 @@ char *renaming_suggest(const Names *wanted, const Contents *contents)
     size_t *votes = allocate(MAX_RENAMES, sizeof *votes), best = 0;
     for (size_t index = 0; index < wanted->count && index < MAX_TRIED; index++) {
         for (size_t k = 0; k < contents->count && renames.count < MAX_RENAMES; k++) {
-            Text name = text_of(wanted->items[index]), own = text_of(contents->channels[k].name);
+            Text name = name_without_unit(wanted->items[index], &(Text){0}),
+                 own = name_without_unit(contents->channels[k].name, &(Text){0});
             size_t size = contents->channels[k].use == USE_SIGNAL ? common_ending(name, own) : 0;
             if (size == 0 || (size == name.size && size == own.size))
                 continue;

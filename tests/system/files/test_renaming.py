@@ -98,3 +98,10 @@ def test_a_live_stream_takes_a_pattern(rig):
         source.send("sut", {"t": t, "speed": 0, "motor": {"speed": 5}})
     running.settled(100, 100, state="ok")
     assert not running.process.lines("warning")
+
+
+def test_names_may_leave_out_their_units(log):
+    files = log("r.csv", ["h [m]", "v [m/s]"]), log("s.csv", ["rig.h [m]", "rig.v [km/h]"])
+    assert "'*=rig.*'" in refusal("check", *files, *EXACT)
+    result = skoro_json("check", *files, *EXACT, "--system-rename", "v=rig.v", status=1)
+    assert result["files"]["system"]["converted"] == ["rig.v [km/h] from km/h to m/s"]
