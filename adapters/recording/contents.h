@@ -56,6 +56,7 @@ typedef struct {
     bool is_time_unit_assumed; /* it is taken for seconds, and no warning has said so */
     bool is_text;              /* the file is a table of text, which a TextLayout describes */
     bool is_nameless; /* the channels have no names of their own, and are matched by position */
+    bool is_long;     /* the channels are named by the labels of a long table */
     bool has_runs;    /* a column names each row's run */
     Channel *channels;
     size_t count;

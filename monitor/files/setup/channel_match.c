@@ -14,11 +14,13 @@ static const char *numeric_name(const FilePair *files, size_t side, size_t posit
     return files->names[side].items[files->numeric[side][position]];
 }
 
-/* Two files with one signal each are compared even if the two names differ. */
+/* Two files with one signal each are compared even if the two names differ, unless those are
+ * labels. */
 static bool have_one_signal_each(const FilePair *files)
 {
     bool may_feed = files->model && files->model->config->inputs;
-    return !may_feed && files->derived[0].count + files->derived[1].count == 0 &&
+    bool are_long = file_pair_contents(files, 0)->is_long && file_pair_contents(files, 1)->is_long;
+    return !may_feed && !are_long && files->derived[0].count + files->derived[1].count == 0 &&
            files->numeric_counts[0] == 1 && files->numeric_counts[1] == 1 &&
            channel_match_by_name(files, numeric_name(files, 0, 0)).channels[1] == NO_NAME &&
            channel_match_by_name(files, numeric_name(files, 1, 0)).channels[0] == NO_NAME;

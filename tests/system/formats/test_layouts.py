@@ -238,3 +238,8 @@ def test_numbers_that_touch_with_nothing_to_part_them_are_refused(tmp_path):
     assert "the header has 3 names, and the rows have 2 cells" in refusal(
         "inspect", tmp_path / "log.csv"
     )
+
+
+def test_first_rows_that_cannot_be_cut_are_not_passed_over(tmp_path):
+    (tmp_path / "log.csv").write_text("t a b\n0.0001000.0002000.000\n0.200 100.000 200.000\n")
+    assert "log.csv:2" in refusal("inspect", tmp_path / "log.csv")

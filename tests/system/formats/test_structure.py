@@ -228,3 +228,43 @@ def test_a_column_of_units_belongs_to_the_values(log, head):
 
 def test_a_column_that_names_the_unit_under_test_is_no_unit(log):
     assert exported(log("t,unit,value", "{},K7-0031,{}", MEANT["a"])) == {"value": MEANT["a"]}
+
+
+@pytest.mark.parametrize("clock", ["uptime", "sim_time", "gps_time"])
+def test_another_clock_is_not_the_time_of_the_columns_after_it(log, clock):
+    rows = [(t, a, t + 0.25, b) for t, a, b in zip(TIMES, *SIGNALS.values())]
+    assert exported(log(f"time,a,{clock},b", "{},{},{},{}", rows)) == MEANT
+
+
+def test_a_meters_units_may_have_a_space(log):
+    path = log("t,u,unit", "{},1,{}", enumerate(["V DC", "mV DC"]))
+    assert exported(path) == {"u": [(0, 1), (1, 0.001)]}
+
+
+def test_bare_numbers_among_quantities_are_in_the_headers_unit(log):
+    rows = list(enumerate(["0", "24", "1 mV", "1 mV"]))
+    assert exported(log("t,u [V]", "{},{}", rows))["u [V]"][1:3] == [(1, 24), (2, 0.001)]
+    assert "have no unit" in skoro("inspect", log("t,u", "{},{}", rows), status=0).stderr
+    assert "log.csv:4" in refusal(
+        "inspect", log("t,u", "{},{}", enumerate([1, 1, "1 ERR", "1 ERR"]))
+    )
+
+
+def test_a_table_that_is_long_by_a_name_alone_gets_a_warning(log):
+    path = log("time,sensor,u", "{},{},5", enumerate("ab" * 4))
+    assert "--name-column none" in skoro("inspect", path, status=0).stderr
+
+
+def test_two_single_labels_do_not_pair_by_position(log):
+    files = [log("t,channel,value", "{},{},1", zip(TIMES, name * 4), name) for name in "ab"]
+    assert "no signal in common" in refusal("distance", *files, "--name-column", "channel")
+
+
+def test_one_value_column_may_hold_numbers_and_states(log):
+    rows = [
+        (name, v, k)
+        for name, vs in (("u", [20, 21, 20]), ("h", ["on", "off", "on"]))
+        for k, v in enumerate(vs)
+    ]
+    found = exported(log("entity_id,state,last_changed", "{},{},1970-01-01T00:00:0{}Z", rows))
+    assert found == {"u": [(0, 20), (1, 21), (2, 20)], "h": [(0, "on"), (1, "off"), (2, "on")]}

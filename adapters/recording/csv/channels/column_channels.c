@@ -33,9 +33,13 @@ static ChannelHolds holds_of(const CsvColumn *column)
     return are_codes ? HOLDS_MIXED : HOLDS_NUMBERS;
 }
 
-/* A single cell such as 12x among numbers is damage, and not a unit. */
+/* A single cell such as 12x among numbers is damage, and not a unit. So are several such as 1 ERR.
+ */
 static bool has_unit_in_cells(const CsvColumn *column)
 {
+    if (column->unit_column == NO_NAME && column->has_unknown_unit && column->numbers > 1 &&
+        column->cell_unit[0] != '\0')
+        return false;
     return (column->unit_column != NO_NAME && column->cell_unit) || column->quantities > 1 ||
            (column->quantities == 1 && column->numbers <= 1);
 }
@@ -56,10 +60,13 @@ static const char *unit_of(const CsvColumn *column, Excerpt *stated)
     if (text_is_one_of(bare, "v|i|der") && column->name[bare.size] == '(' &&
         !text_is_one_of(unit, "v|mv|a|ma"))
         unit = text_of("");
-    if (has_unit_in_cells(column) && holds_of(column) == HOLDS_NUMBERS)
-        return column->cell_unit;
     if (column->unit && name_without_unit(column->unit, &unit).size > 0)
         unit = text_of(column->unit);
+    /* Bare numbers among quantities are in the header's unit. */
+    bool has_bare_numbers = column->numbers > 0 && column->quantities > 0 && unit_is_known(unit) &&
+                            column->cell_unit[0] != '\0';
+    if (has_unit_in_cells(column) && holds_of(column) == HOLDS_NUMBERS && !has_bare_numbers)
+        return column->cell_unit;
     *stated = text_excerpt(unit);
     return column->is_setting ? "" : stated->text;
 }
@@ -80,6 +87,12 @@ void column_channels_add(ChannelSources *sources, Contents *contents, ChannelSou
         channel->is_switch = holds_switch_words(column);
         channel->has_unit_in_cells =
             has_unit_in_cells(column) && column->quantities > 0 && !column_holds_hex(column);
+        if (channel->has_unit_in_cells && column->numbers > 1 && channel->unit[0] != '\0' &&
+            !column->unit && !strpbrk(name, "[("))
+            contents_warn(contents,
+                          "some numbers of \"%s\" have no unit, and are read in %s; state their "
+                          "unit in the header",
+                          channel->name, channel->unit);
         free(own);
     }
     free(name);

@@ -103,7 +103,8 @@ static bool is_long(const Search *search, const ColumnSet *labels, LabelSteps st
 }
 
 /* Returns no columns unless the rows are those of a long table. */
-static ColumnSet judge(const Search *search, ColumnSet candidates, size_t max_rows)
+static ColumnSet judge(const Search *search, ColumnSet candidates, size_t max_rows,
+                       bool *is_in_step)
 {
     ColumnSet labels = {0};
     if (candidates.count == 0)
@@ -114,7 +115,9 @@ static ColumnSet judge(const Search *search, ColumnSet candidates, size_t max_ro
         if (used >> k & 1U)
             labels.items[labels.count++] = candidates.items[k];
     }
-    labels.count = is_long(search, &labels, label_steps_of(&rows, used)) ? labels.count : 0;
+    LabelSteps steps = label_steps_of(&rows, used);
+    labels.count = is_long(search, &labels, steps) ? labels.count : 0;
+    *is_in_step |= repeat_in_step(steps);
     label_rows_free(&rows);
     return labels;
 }
@@ -184,11 +187,18 @@ bool label_columns_find(ColumnSet *labels, const LabelSource *source, size_t val
 {
     Search search = {source, source->dialect, value};
     ColumnSet candidates = find_candidates(&search);
-    *labels = judge(&search, candidates, source->dialect->rows);
-    if (!file_input_is_at_end(source->input) &&
-        (labels->count > 0 || may_be_grouped(&search, &candidates))) {
-        ColumnSet of_all = judge(&search, candidates, SIZE_MAX);
+    bool is_in_step = false;
+    /* The survey may have taken a last label with states for a footer. */
+    bool has_all = file_input_is_at_end(source->input);
+    *labels = judge(&search, candidates, has_all ? SIZE_MAX : source->dialect->rows, &is_in_step);
+    if (!has_all && (labels->count > 0 || may_be_grouped(&search, &candidates))) {
+        ColumnSet of_all = judge(&search, candidates, SIZE_MAX, &is_in_step);
         *labels = of_all.count > 0 ? of_all : *labels;
     }
+    if (labels->count > 0 && !is_in_step && value == NO_NAME)
+        contents_warn(contents,
+                      "\"%s\" is taken to name the signal of each row; give --name-column none if "
+                      "it is a signal itself",
+                      dialect_column_name(source->dialect, labels->items[0]).text);
     return labels->count > 0 || try_numbers(&search, labels, contents, problem);
 }

@@ -251,6 +251,7 @@ bool long_table_open(LongTable *table, const LabelSource *source, const TextLayo
         return false;
     add_channels(&opening);
     contents->is_nameless = false;
+    contents->is_long = true;
     return contents->count <= MAX_CHANNELS ||
            FAIL(problem, "%s: it has more than the limit of %d channels", contents->file,
                 MAX_CHANNELS);

@@ -87,9 +87,11 @@ static bool is_own_time(const Search *search, size_t index)
     if (is_numbered || (column->name[0] == 't' && column_time_hint(column) == TIME_HINT_LETTER))
         return own[0] == common[0] ||
                fabs(own[1] - own[0] - (common[1] - common[0])) < (common[1] - common[0]) / 20;
+    /* A name such as uptime or gps_time says that the column is another clock. */
     return search->request->named == NO_NAME && index > search->common->time &&
-           column_time_hint(column) == TIME_HINT_CLEAR && own[0] <= common[1] &&
-           own[1] >= common[0];
+           name_has_only_words(name_without_unit(column->name, &(Text){0}),
+                               "time|timestamp|stamp|date|datetime|zeit|s|ms|us|ns") &&
+           own[0] <= common[1] && own[1] >= common[0];
 }
 
 /* Whether a column that could be a signal lies next to the time in this direction. */

@@ -65,6 +65,11 @@ static bool is_damaged_data(const CsvRecord *record, const Preamble *preamble)
 {
     RowShape shape = preamble->shape;
     size_t numbers = record_count_data(record, shape.width);
+    /* Numbers of fixed width may touch in a way that cannot be cut. */
+    if (preamble->has_time_name && numbers == 0 &&
+        strspn(record->whole.data, "0123456789.+-eE ") >= record->whole.size &&
+        memchr(record->whole.data, '.', record->whole.size))
+        return true;
     if (!preamble->is_all_text || numbers == 0 || header_names_time(record, shape.width))
         return false;
     if (cell_holds_data(record_cell(record, shape.first_data)))

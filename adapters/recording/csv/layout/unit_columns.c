@@ -35,7 +35,7 @@ static bool holds_units(const CsvDialect *dialect, const CsvColumn *column)
     }
     if (column->name[0] == '\0')
         return known == words->count && is_unmistakable;
-    return 2 * known > words->count ||
+    return 2 * known > words->count || (alike > 1 && alike == words->count) ||
            (has_column(dialect, name_suggests_value) &&
             (alike == words->count || (known > 0 && has_column(dialect, names_signals))));
 }

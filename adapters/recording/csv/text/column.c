@@ -61,7 +61,7 @@ void column_note_unit(CsvColumn *column, Text unit)
          own_bare = unit_without_prefix(unit);
     if (!column->is_prefixed && bare.data &&
         (text_equals(unit, bare.data) || (own_bare.data && text_equals(own_bare, bare.data))) &&
-        units_are_convertible(known, bare))
+        (bare.size == 0 || unit_is_known(bare) || !unit_is_known(known)))
         memmove(column->cell_unit, bare.data, bare.size + 1);
     else
         column->units_differ |= !units_are_convertible(unit, known);
