@@ -6,9 +6,7 @@ static bool check_not_too_wide(const RecordStream *stream, Problem *problem)
 {
     const CsvRecord *record = &stream->record;
     const CsvDialect *dialect = stream->dialect;
-    size_t count = record->count;
-    while (count > dialect->column_count && record->cells[count - 1].size == 0)
-        count--;
+    size_t count = record_width(record);
     return count <= dialect->column_count ||
            FAIL_AT(stream, problem, "the row has %zu cells, where the file has %zu columns; %s",
                    count, dialect->column_count,

@@ -27,7 +27,9 @@ static bool is_rounding_error(const TimeOrder *order, Timestamp timestamp)
 
 bool time_order_correct(TimeOrder *order, FileRow *row, Problem *problem)
 {
-    if (order->is_time_of_day && row->timestamp.per_second == NANOSECONDS_PER_SECOND)
+    /* A stray date or number in the column is no time of day. */
+    if (order->is_time_of_day && row->timestamp.per_second == NANOSECONDS_PER_SECOND &&
+        fabs(timestamp_seconds(row->timestamp)) < 2 * SECONDS_PER_DAY)
         carry_days(order, row);
     if (row->begins_run) {
         order->first = timestamp_seconds(row->timestamp);

@@ -57,6 +57,13 @@ def test_a_remark_is_not_a_header(log, comment, separator):
     assert exported(log(comment, separator)) == {"column2": A, "column3": B}
 
 
+def test_a_comment_with_too_few_names_is_not_a_header(log):
+    assert list(exported(log("# left wheel", " ", [[0.5, 1, "Idle"], [1, 2, "Run"]]))) == [
+        "column2",
+        "column3",
+    ]
+
+
 def test_a_comment_may_hold_the_units(log):
     assert exported(log("time,a,b\n# min,V,A"))["a"][0] == (330, 1.5)
 

@@ -125,8 +125,10 @@ def test_labels_that_are_numbers(log):
         ("t,lamp,x", [(k // 10, "AB"[k // 7 % 2], k / 2) for k in range(90)]),
         ("t,signal,x", [(k, ("Red", "Green")[k // 9 % 2], k / 2) for k in range(90)]),
         ("t,mode,value", [(k, ("Idle", "Run")[k % 2], k / 2) for k in range(90)]),
+        ("t,lamp,x", [(k // 2, ("on", "off")[k % 2], k / 2) for k in range(90)]),
+        ("t,mode,x", [(k // 2, ("Idle", "Run")[k % 2], k / 2) for k in range(90)]),
     ],
-    ids=["jumps", "coarse time", "blocks", "each row a change"],
+    ids=["jumps", "coarse time", "blocks", "each row a change", "a switch", "by its name"],
 )
 def test_a_state_is_no_label(log, head, rows):
     assert list(exported(log(head, "{},{},{}", rows))) == head.split(",")[1:]

@@ -44,14 +44,6 @@ static bool has_unit_in_cells(const CsvColumn *column)
            (column->quantities == 1 && column->numbers <= 1);
 }
 
-static bool holds_switch_words(const CsvColumn *column)
-{
-    bool are_switch_words = column->words.count > 0;
-    for (size_t k = 0; k < column->words.count; k++)
-        are_switch_words &= text_is_one_of(text_of(column->words.items[k]), "on|off|yes|no");
-    return are_switch_words && holds_of(column) == HOLDS_STATES;
-}
-
 static const char *unit_of(const CsvColumn *column, Excerpt *stated)
 {
     Text unit;
@@ -84,7 +76,7 @@ void column_channels_add(ChannelSources *sources, Contents *contents, ChannelSou
         sources->items[contents->count] = source;
         Channel *channel = contents_add(contents, own, unit_of(column, &(Excerpt){""}));
         channel->holds = holds_of(column);
-        channel->is_switch = holds_switch_words(column);
+        channel->is_switch = column_has_switch_words(column) && channel->holds == HOLDS_STATES;
         channel->has_unit_in_cells =
             has_unit_in_cells(column) && column->quantities > 0 && !column_holds_hex(column);
         if (channel->has_unit_in_cells && column->numbers > 1 && channel->unit[0] != '\0' &&

@@ -18,14 +18,15 @@ static bool could_label(const Search *search, size_t index)
     bool is_whole = 2 * column->numbers > search->dialect->rows && !column->has_fraction &&
                     !column_is_counter(column);
     return index != search->value && !time_axis_has_column(search->source->axis, index) &&
-           !column->is_setting && !column->holds_units && column->unit_column == NO_NAME &&
-           column->times == 0 &&
+           !column->is_setting && !column->holds_units && !column_has_switch_words(column) &&
+           column->unit_column == NO_NAME && column->times == 0 &&
            (is_text(column) ? !name_suggests_remark(column->name) ||
                                   name_label_hint(column->name) != LABEL_HINT_NONE
                             : is_whole);
 }
 
-/* Numbers are labels only if their name says so, and states only if there is nothing else. */
+/* Numbers are labels only if their name says so, and states only if there is nothing else beside a
+ * column of values. */
 static ColumnSet find_candidates(const Search *search)
 {
     ColumnSet likely = {0}, states = {0};
@@ -36,7 +37,7 @@ static ColumnSet find_candidates(const Search *search)
             (is_text(column) || name_label_hint(column->name) != LABEL_HINT_NONE))
             set->items[set->count++] = k;
     }
-    return likely.count > 0 ? likely : states;
+    return likely.count > 0 || search->value == NO_NAME ? likely : states;
 }
 
 static LabelHint hint_at(const Search *search, const ColumnSet *columns, size_t k)
@@ -164,7 +165,8 @@ static bool try_numbers(const Search *search, ColumnSet *labels, Contents *conte
             continue;
         tried++;
         size_t cycle = count_cycle(search, k);
-        if (cycle > 0 && search->value != NO_NAME) {
+        bool is_bit = column->min == 0 && column->max == 1;
+        if (cycle > 0 && search->value != NO_NAME && !is_bit) {
             *labels = (ColumnSet){{k}, 1};
             return true;
         }

@@ -52,6 +52,36 @@ static size_t guess_value_column(const CsvDialect *dialect)
     return names_signals ? state : NO_NAME;
 }
 
+static bool is_label(const LongTable *table, size_t column)
+{
+    for (size_t k = 0; k < table->label_columns.count; k++) {
+        if (table->label_columns.items[k] == column)
+            return true;
+    }
+    return false;
+}
+
+static bool has_other_signal(const Opening *opening)
+{
+    for (size_t k = 0; k < opening->contents->count; k++) {
+        if (opening->contents->channels[k].use == USE_SIGNAL &&
+            !is_label(opening->table, opening->sources->items[k].column))
+            return true;
+    }
+    return false;
+}
+
+static bool guess_labels(const Opening *opening, Problem *problem)
+{
+    LongTable *table = opening->table;
+    if (!label_columns_find(&table->label_columns, opening->source, table->main_value,
+                            opening->contents, problem))
+        return false;
+    if (table->main_value == NO_NAME && !has_other_signal(opening))
+        table->label_columns.count = 0;
+    return true;
+}
+
 /* An option may be meant for the other file, so a column that this one lacks is only a warning. */
 static bool find_columns(const Opening *opening, const TextLayout *layout, Problem *problem)
 {
@@ -72,8 +102,7 @@ static bool find_columns(const Opening *opening, const TextLayout *layout, Probl
     table->main_value =
         is_value_given ? table->main_value : guess_value_column(opening->source->dialect);
     if (table->label_columns.count == 0 && opening->sources->times.count == 1 &&
-        !label_columns_find(&table->label_columns, opening->source, table->main_value,
-                            opening->contents, problem))
+        !guess_labels(opening, problem))
         return false;
     if (is_value_given && table->label_columns.count == 0)
         contents_warn(opening->contents, "it is not read as a long table, so --value-column does "
@@ -81,15 +110,6 @@ static bool find_columns(const Opening *opening, const TextLayout *layout, Probl
     return table->label_columns.count == 0 || opening->sources->times.count == 1 ||
            FAIL(problem, "%s: a long table can have only one time column; name it with --time",
                 opening->contents->file);
-}
-
-static bool is_label(const LongTable *table, size_t column)
-{
-    for (size_t k = 0; k < table->label_columns.count; k++) {
-        if (table->label_columns.items[k] == column)
-            return true;
-    }
-    return false;
 }
 
 /* A column's own channel cannot be read, since its cells belong to many signals. Those of the

@@ -5,14 +5,6 @@
 
 #include "adapters/recording/name_hints.h"
 
-static size_t count_names(const CsvRecord *record)
-{
-    size_t count = record->count;
-    while (count > 0 && record->cells[count - 1].size == 0)
-        count--;
-    return count;
-}
-
 /* Whether the cell ends what stands before the names, as in "* t x", "Columns: t x" or "vars = t
  * x". */
 static bool is_mark(Text cell)
@@ -59,9 +51,9 @@ static bool join_words(CsvRecord *record, size_t surplus)
 
 bool header_fit(CsvRecord *record, RowShape shape, char delimiter)
 {
-    size_t names = count_names(record);
+    size_t names = record_width(record);
     if (names <= shape.cells)
-        return names >= shape.width;
+        return names >= (record->is_comment ? shape.filled : shape.width);
     return record_count_data(record, 1) == 0 &&
            (drop_mark(record, names - shape.cells) ||
             (delimiter == ' ' && shape.cells > 1 && join_words(record, names - shape.cells)));
@@ -82,7 +74,7 @@ bool header_names_time(const CsvRecord *record, size_t cells)
 bool header_is_remark(const CsvRecord *record, char delimiter)
 {
     bool names_time = header_names_time(record, record->count), is_remark = false;
-    for (size_t k = 0; k < count_names(record); k++) {
+    for (size_t k = 0; k < record_width(record); k++) {
         Text cell = record->cells[k];
         bool is_setting =
             memmem(cell.data, cell.size, ": ", 2) ||

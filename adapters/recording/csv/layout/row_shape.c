@@ -92,7 +92,8 @@ char delimiter_find(RecordScanner *scanner, FilePosition start)
 
 static RowShape shape_of(const CsvRecord *record, size_t numbers)
 {
-    RowShape shape = {numbers, 0, record->count, record->count, record->cells[0].size == 0};
+    RowShape shape = {
+        numbers, 0, record->count, record->count, record_width(record), record->cells[0].size == 0};
     while (!cell_holds_data(record->cells[shape.first_data]))
         shape.first_data++;
     while (!cell_holds_data(record->cells[shape.width - 1]))

@@ -9,6 +9,7 @@ typedef struct {
     size_t numbers;           /* how many cells hold data */
     size_t first_data, width; /* the first of those cells, and one past the last */
     size_t cells;             /* of any kind */
+    size_t filled;            /* up to the last one that is not empty */
     bool starts_empty;        /* the row's first cell is empty */
 } RowShape;
 

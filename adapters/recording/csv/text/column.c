@@ -176,6 +176,14 @@ bool column_holds_hex(const CsvColumn *column)
     return codes > 1 || (codes == 1 && column_may_be_hex(column));
 }
 
+bool column_has_switch_words(const CsvColumn *column)
+{
+    bool are_switch_words = column->words.count > 0;
+    for (size_t k = 0; k < column->words.count; k++)
+        are_switch_words &= text_is_one_of(text_of(column->words.items[k]), "on|off|yes|no");
+    return are_switch_words;
+}
+
 bool column_is_counter(const CsvColumn *column)
 {
     return column->numbers > 1 && column->steps_of_one + 1 == column->numbers &&

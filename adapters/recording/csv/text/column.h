@@ -63,6 +63,9 @@ bool column_holds_hex(const CsvColumn *column);
 /* Whether its cells all have the same number of hexadecimal digits, which may all be decimal. */
 bool column_may_be_hex(const CsvColumn *column);
 
+/* Whether it has words, and they are all such as ON and OFF. */
+bool column_has_switch_words(const CsvColumn *column);
+
 /* Whether the column holds whole numbers that rise by one from each row to the next. */
 bool column_is_counter(const CsvColumn *column);
 

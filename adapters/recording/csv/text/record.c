@@ -166,6 +166,14 @@ size_t record_filled(const CsvRecord *record)
     return filled;
 }
 
+size_t record_width(const CsvRecord *record)
+{
+    size_t count = record->count;
+    while (count > 0 && record->cells[count - 1].size == 0)
+        count--;
+    return count;
+}
+
 bool record_is_blank(const CsvRecord *record)
 {
     size_t rule_marks = 0;

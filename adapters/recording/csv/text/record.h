@@ -30,6 +30,9 @@ RecordResult record_take(CsvRecord *record, Text *text, char delimiter, bool is_
 /* The number of cells that are not empty. */
 size_t record_filled(const CsvRecord *record);
 
+/* The number of cells up to the last that is not empty. */
+size_t record_width(const CsvRecord *record);
+
 /* Whether the record has only empty cells, or is a rule such as ------. */
 bool record_is_blank(const CsvRecord *record);
 
