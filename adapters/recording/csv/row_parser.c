@@ -76,12 +76,15 @@ bool row_parser_read_value(const RowParser *parser, CsvPick *pick, double *value
     CsvCell cell = source->elements > 0 ? cell_read(text, notation)
                                         : record_stream_cell(parser->stream, source->column);
     *value = cell.kind == CELL_EMPTY ? absent_value() : cell.value;
-    HexForm hex = cell.kind == CELL_NUMBER ? literal_hex_form(text) : HEX_NONE;
+    HexForm hex =
+        cell.kind == CELL_NUMBER && (pick->as_states || column_may_be_hex(source->surveyed))
+            ? literal_hex_form(text)
+            : HEX_NONE;
     if (pick->as_states &&
         (cell.kind == CELL_EMPTY ? literal_is_placeholder(text)
                                  : cell.kind != CELL_NUMBER || hex >= HEX_EXPONENT))
         return read_state(parser, pick, text, value, problem);
-    if (hex == HEX_CODE && column_may_be_hex(source->surveyed))
+    if (hex == HEX_CODE)
         return FAIL_AT(parser->stream, problem,
                        "\"%s\" in column \"%s\" looks like a hexadecimal code, not a number; give "
                        "the signal `state: true` in a --config, or leave it out with --ignore",

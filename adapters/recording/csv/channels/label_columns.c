@@ -128,7 +128,7 @@ static ColumnSet judge(const Search *search, ColumnSet candidates, size_t max_ro
 static bool may_be_grouped(const Search *search, const ColumnSet *candidates)
 {
     for (size_t k = 0; k < candidates->count; k++) {
-        if (hint_at(search, candidates, k) != LABEL_HINT_NONE)
+        if (hint_at(search, candidates, k) == LABEL_HINT_SIGNAL)
             return search->value != NO_NAME && file_input_can_be_reopened(search->source->input);
     }
     return false;
@@ -193,7 +193,8 @@ bool label_columns_find(ColumnSet *labels, const LabelSource *source, size_t val
     /* The survey may have taken a last label with states for a footer. */
     bool has_all = file_input_is_at_end(source->input);
     *labels = judge(&search, candidates, has_all ? SIZE_MAX : source->dialect->rows, &is_in_step);
-    if (!has_all && (labels->count > 0 || may_be_grouped(&search, &candidates))) {
+    if (!has_all && (labels->count > 0 ? labels->count < candidates.count
+                                       : may_be_grouped(&search, &candidates))) {
         ColumnSet of_all = judge(&search, candidates, SIZE_MAX, &is_in_step);
         *labels = of_all.count > 0 ? of_all : *labels;
     }

@@ -81,7 +81,8 @@ static CsvCell read_number(char *plain, CellNotation notation)
         cell.kind = CELL_AMBIGUOUS;
     else if (mark && !could_be_either)
         cell.mark = *mark;
-    cell.value = unusable_if_overload(cell.value);
+    cell.value =
+        fabs(cell.value) < MIN_OVERLOAD_MARKER ? cell.value : unusable_if_overload(cell.value);
     return cell;
 }
 
@@ -142,6 +143,13 @@ static size_t count_elements(Text text, CellNotation notation)
     return count >= min_count ? count : 0;
 }
 
+static bool has_digit(Text text)
+{
+    while (text.size > 0 && !is_digit(text.data[0]))
+        text = text_after(text, 1);
+    return text.size > 0;
+}
+
 static CsvCell read_time(Text text, DateOrder order)
 {
     CsvCell cell = {.kind = CELL_TIME};
@@ -182,7 +190,7 @@ CsvCell cell_read(Text text, CellNotation notation)
     CsvCell cell = read_scalar(text, notation);
     if (cell.kind == CELL_TEXT && literal_is_missing(text))
         return (CsvCell){.kind = CELL_EMPTY};
-    if (cell.kind == CELL_TEXT)
+    if (cell.kind == CELL_TEXT && has_digit(text))
         cell = read_time(text, notation.date_order);
     if (cell.kind == CELL_TEXT && (cell.count = count_elements(text, notation)) > 0)
         cell.kind = CELL_LIST;

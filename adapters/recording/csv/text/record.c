@@ -50,6 +50,9 @@ static const char *find_closing_bracket(const char *open, const char *end)
 static const char *find_cell_end(const char *at, const char *end, char delimiter)
 {
     bool takes_unit = delimiter == ' ' && at < end && isalpha((unsigned char)*at);
+    /* Most cells are plain numbers, which need none of the tests below. */
+    while (at < end && *at >= '-' && *at <= '9' && *at != delimiter)
+        at++;
     for (bool has_brackets = delimiter != '\t'; at < end; at++) {
         bool is_before_unit = takes_unit && *at == ' ' && at + 1 < end && opens_bracket(at[1]);
         if (ends_cell(*at, delimiter) && !is_before_unit)
@@ -82,7 +85,7 @@ static const char *take_cell(const char *start, const char *end, char delimiter,
         at = quote + 1;
     }
     at = find_cell_end(at, end, delimiter);
-    if (delimiter == ' ')
+    if (delimiter == ' ' && !record->ignores_touching)
         at = start + fixed_width_first_number((Text){start, (size_t)(at - start)});
     bool is_quoted = quote && skip_spaces(quote + 1, at, delimiter) == at;
     Text cell = is_quoted ? (Text){start + 1, (size_t)(quote - start - 1)}
@@ -132,6 +135,7 @@ RecordResult record_take(CsvRecord *record, Text *text, char delimiter, bool is_
                           .lines = 1,
                           .is_comment = mark > 0,
                           .is_in_preamble = record->is_in_preamble,
+                          .ignores_touching = record->ignores_touching,
                           .fields = record->fields};
     for (;;) {
         if (record->count == CSV_MAX_COLUMNS)

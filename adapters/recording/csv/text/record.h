@@ -13,8 +13,9 @@ typedef struct {
     size_t lines;    /* more than 1 if a quoted cell holds line ends */
     bool is_comment; /* it starts with #, % or // */
     Text whole;      /* without its line end */
-    /* The caller may set these two, and taking a record keeps them. */
-    bool is_in_preamble; /* above the data, ! and ; start comments too */
+    /* The caller may set these three, and taking a record keeps them. */
+    bool is_in_preamble;   /* above the data, ! and ; start comments too */
+    bool ignores_touching; /* numbers that touch stay one cell, which is faster */
     FieldEnds fields;
 } CsvRecord;
 

@@ -84,11 +84,25 @@ static bool holds_no_row(const RecordStream *stream)
     return record->is_comment || record_is_blank(record) || (header && text_equals(line, header));
 }
 
+/* Numbers can touch only in a row that seems to lack cells. */
+static RecordResult take_cells(RecordStream *stream, Text *rest, bool is_final)
+{
+    const CsvDialect *dialect = stream->dialect;
+    Text start = *rest;
+    stream->record.ignores_touching = true;
+    RecordResult result = record_take(&stream->record, rest, dialect->delimiter, is_final);
+    if (dialect->delimiter != ' ' || stream->record.count >= dialect->max_cells)
+        return result;
+    stream->record.ignores_touching = false;
+    *rest = start;
+    return record_take(&stream->record, rest, dialect->delimiter, is_final);
+}
+
 /* If the last line is cut off inside a quote, the cells before the quote make the record. */
 static RecordResult take_record(RecordStream *stream, Text *rest)
 {
     bool is_final = file_input_is_at_end(stream->input);
-    RecordResult result = record_take(&stream->record, rest, stream->dialect->delimiter, is_final);
+    RecordResult result = take_cells(stream, rest, is_final);
     if (result == RECORD_UNFINISHED && is_final && !memchr(rest->data, '\n', rest->size) &&
         !memchr(rest->data, '\r', rest->size)) {
         stream->record.whole = *rest;
@@ -154,8 +168,11 @@ CsvCell record_stream_cell(const RecordStream *stream, size_t column)
 {
     const CsvDialect *dialect = stream->dialect;
     Text text = record_cell(&stream->record, column);
+    if (column >= dialect->column_count ||
+        (!dialect->columns[column].digit_form && dialect->columns[column].unit_column == NO_NAME))
+        return cell_read(text, dialect->notation);
     CsvCell cell = cell_read(text, dialect->notation);
-    if (cell.kind != CELL_NUMBER || column >= dialect->column_count)
+    if (cell.kind != CELL_NUMBER)
         return cell;
     if (dialect->columns[column].digit_form)
         return digit_date_read(text, dialect->columns[column].digit_form);
