@@ -173,6 +173,7 @@ def test_what_does_not_fit_the_structure_is_refused(log, head, form, rows, compl
         ("t,a,t2,b", "{0},{1},{2},{3}"),
         ("time,a,timestamp,b", "{0},{1},{2},{3}"),
         ("t_a,a,t_b,b", "{0},{1},{2},{3}"),
+        ("time_left,a,time_right,b", "{0},{1},{2},{3}"),
         ("x1,a,x2,b", "{0},{1},{2},{3}"),
         ("time [s],a,time [ms],b", "{0},{1},{4},{3}"),
         ("a,time1,b,time2", "{1},{0},{3},{2}"),

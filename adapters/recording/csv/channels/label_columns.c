@@ -53,7 +53,7 @@ static unsigned drop_needless(const Search *search, const LabelRows *rows)
     unsigned used = 0;
     for (size_t k = 0; k < columns->count; k++) {
         LabelSteps alone = label_steps_of(rows, 1U << k);
-        used |= (unsigned)(alone.labels > 1 && (alone.labels < alone.rows)) << k;
+        used |= (unsigned)(alone.labels > 1 && alone.labels < alone.rows) << k;
     }
     LabelSteps with = label_steps_of(rows, used);
     for (LabelHint hint = LABEL_HINT_NONE; hint <= LABEL_HINT_SIGNAL; hint++) {
@@ -72,8 +72,8 @@ static unsigned drop_needless(const Search *search, const LabelRows *rows)
     return used;
 }
 
-/* A state that jumps also shares a time with the next one, but it never changes as time advances.
- */
+/* Most rows of the rarer labels must share their time with another label. A state that jumps does
+ * that too, but unlike a label it never changes as the time advances. */
 static bool repeat_in_step(LabelSteps steps)
 {
     return steps.shared >= 2 && 4 * steps.shared >= 3 * steps.minority &&
@@ -123,8 +123,8 @@ static ColumnSet judge(const Search *search, ColumnSet candidates, size_t max_ro
     return labels;
 }
 
-/* The first rows may all have one label. A pipe is not read ahead for that, since it may be live.
- */
+/* A table that is grouped by label may have just one in its first rows. A pipe is not read ahead to
+ * find more, since it may be live. */
 static bool may_be_grouped(const Search *search, const ColumnSet *candidates)
 {
     for (size_t k = 0; k < candidates->count; k++) {

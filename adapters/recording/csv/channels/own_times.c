@@ -65,6 +65,14 @@ static void find_span(const Search *search, size_t index, double span[2])
     span[1] = timestamp_seconds(timestamp_of_number(column->max, unit));
 }
 
+/* Whether a name such as time_b has the first word of time or time_a, and is no kind of clock. */
+static bool has_other_ending(const CsvColumn *column, const CsvColumn *time)
+{
+    size_t size = strspn(time->name + (time->name[0] != '\0'), "abcdefghijklmnopqrstuvwxyz") + 1;
+    return column_time_hint(column) == TIME_HINT_WEAK &&
+           strncmp(column->name, time->name, size) == 0;
+}
+
 static bool is_own_time(const Search *search, size_t index)
 {
     const CsvColumn *time = search->time, *column = &search->dialect->columns[index];
@@ -84,7 +92,8 @@ static bool is_own_time(const Search *search, size_t index)
     find_span(search, index, own);
     find_span(search, search->common->time, common);
     /* Beside t, a rising t2 may be a temperature, unless it starts with t or keeps its pace. */
-    if (is_numbered || (column->name[0] == 't' && column_time_hint(column) == TIME_HINT_LETTER))
+    if (is_numbered || (column->name[0] == 't' && column_time_hint(column) == TIME_HINT_LETTER) ||
+        has_other_ending(column, time))
         return own[0] == common[0] ||
                fabs(own[1] - own[0] - (common[1] - common[0])) < (common[1] - common[0]) / 20;
     /* A name such as uptime or gps_time says that the column is another clock. */
@@ -112,6 +121,7 @@ static bool has_signal_beside(const Search *search, size_t index, size_t step)
     return false;
 }
 
+/* The steps from one column to the next. An index wraps round, so adding SIZE_MAX subtracts 1. */
 static const size_t FORWARD = 1, BACKWARD = SIZE_MAX;
 
 /* A time needs signals of its own on one side, and on the other those of the time before it. */
