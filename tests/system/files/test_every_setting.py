@@ -390,7 +390,7 @@ OPTIONS = {
     "--header-row": option("equal", "--header-row 500", "exit 2"),
     "--data-row": option("junk first", "--data-row 3", "data from line 3"),
     "--date-order": option("dates", "--date-order dmy", "calendar time"),
-    "--name-column": option("y off", "--name-column y", "a long table"),
+    "--name-column": option("equal", "--name-column x", "no column of values"),
     "--value-column": option("long", "--value-column x", "names another"),
     "--time-origin": option("shifted", "--time-origin first", CONFORMS),
     "--rename": option("renamed", "--rename x=a", CONFORMS),

@@ -199,7 +199,7 @@ def test_time_columns_may_differ_in_length(log, short, padding):
     assert exported(log("time1,a,time2,b", "{},{},{},{}", rows)) == dict(zip("ab", series))
 
 
-@pytest.mark.parametrize("head", ["time,a,t1,b", "time,a,motor_time,b"])
+@pytest.mark.parametrize("head", ["time,a,t1,b", "time,a,motor_time,b", "t,a,s3,b", "t,a,at,b"])
 def test_a_signal_that_rises_is_no_time(log, head):
     rows = [(t, a, 1 + t * t * 9, b) for t, a, b in zip(TIMES, *SIGNALS.values())]
     found = exported(log(head, "{},{},{},{}", rows))

@@ -2,6 +2,8 @@
 
 #include "adapters/base/memory.h"
 
+#define PLAIN_TIME "time|timestamp|stamp|date|datetime|zeit"
+
 typedef struct {
     const CsvDialect *dialect;
     const TimeAxis *common;
@@ -49,7 +51,8 @@ static bool names_neighbour(const CsvDialect *dialect, size_t index)
         if (!at)
             continue;
         memmove(at, at + strlen(other.text), strlen(at + strlen(other.text)) + 1);
-        if (strcmp(own.text, "t") == 0 || name_time_hint(own.text, NULL) == TIME_HINT_CLEAR)
+        if (strcmp(own.text, "t") == 0 ? name_has_word(text_of(name), "t")
+                                       : text_is_one_of(text_of(own.text), PLAIN_TIME))
             return true;
     }
     return false;
@@ -98,8 +101,9 @@ static bool is_own_time(const Search *search, size_t index)
                fabs(own[1] - own[0] - (common[1] - common[0])) < (common[1] - common[0]) / 20;
     /* A name such as uptime or gps_time says that the column is another clock. */
     return search->request->named == NO_NAME && index > search->common->time &&
+           name_has_word(text_of(column->name), PLAIN_TIME) &&
            name_has_only_words(name_without_unit(column->name, &(Text){0}),
-                               "time|timestamp|stamp|date|datetime|zeit|s|ms|us|ns") &&
+                               PLAIN_TIME "|s|ms|us|ns") &&
            own[0] <= common[1] && own[1] >= common[0];
 }
 
