@@ -15,7 +15,7 @@
 #ifndef SKORO_GEOMETRY_DIAGRAM_H
 #define SKORO_GEOMETRY_DIAGRAM_H
 
-#include "metric.h"
+#include "free_interval.h"
 
 /* Numbers a curve's vertices from its creation. A segment has the index of its first vertex. */
 typedef uint64_t Index;

@@ -1,11 +1,9 @@
-/* The distance between two points (t, v) of the curves, and the free intervals that follow from it.
- * Everything else in the core is built on these.
+/* The distance between two points (t, v) of the curves. Everything else in the core is built on it.
  *
  * The distance is max(norm(v), |t|), where each signal's difference and the difference in time are
  * counted in their own tolerances. Under this metric the Frechet distance of two curves is the
  * Skorokhod distance of their traces (the paper's proposition "From Skorokhod to Frechet";
- * docs/method.md cites the paper). Two points are near if their distance is at most delta. The free
- * interval of a point on a segment is the part of the segment that is near the point. */
+ * docs/method.md cites the paper). Two points are near if their distance is at most delta. */
 #ifndef SKORO_GEOMETRY_METRIC_H
 #define SKORO_GEOMETRY_METRIC_H
 
@@ -126,20 +124,5 @@ double metric_distance(const Metric *metric, CurvePoint a, CurvePoint b);
 
 /* Writes the values at `fraction` of the way along a segment. */
 void metric_interpolate(const Metric *metric, Segment segment, double fraction, double *values);
-
-/* Returns the free interval of the point on the segment. The interval includes an end of the
- * segment exactly when the caller says that this end is near, so rounding cannot make it contradict
- * metric_is_near. Costs O(n) for n signals under Linf and L2. L1 takes a few O(n) steps, and at
- * most n + 1 of them. Allocates nothing. */
-Interval metric_free_interval(const Metric *metric, CurvePoint point, Segment segment,
-                              bool start_is_near, bool end_is_near);
-
-/* True only if no segment inside the box has a free interval for the point. */
-bool metric_is_apart(const Metric *metric, CurvePoint point, Box box);
-
-/* Returns a part of the segment that is near every point in the box. Under Linf that is the whole
- * intersection of their free intervals. Under L1 and L2 the result is the entire segment or empty,
- * so an empty result proves nothing. */
-Interval metric_common_interval(const Metric *metric, Box box, Segment segment);
 
 #endif

@@ -1,6 +1,7 @@
 /* Tests the primitives and the free intervals, whose formulas the paper misprints, against a
  * numerical minimisation. */
 #include "core/exact/primitive.h"
+#include "core/geometry/free_interval.h"
 #include "support/brute.h"
 #include "support/testing.h"
 
