@@ -1,7 +1,8 @@
 #include "region.h"
 
 /* A path may touch a cell outside the window, at a corner that it shares with a cell inside. */
-Interval region_free_interval(const Region *region, SkoroSide side, Index vertex, Index segment)
+Interval region_free_interval_in_window(const Region *region, SkoroSide side, Index vertex,
+                                        Index segment)
 {
     const Diagram *diagram = region->diagram;
     const Index *start_corner = region->starts.corner.at;
@@ -13,13 +14,11 @@ Interval region_free_interval(const Region *region, SkoroSide side, Index vertex
     return is_touched ? (Interval){0, 0} : INTERVAL_EMPTY;
 }
 
-bool region_is_too_far_ahead(const Region *region, SkoroSide side, Index own, Index other)
+bool region_is_beyond_window(const Region *region, SkoroSide side, Index own, Index other)
 {
     const Diagram *diagram = region->diagram;
     const Index *start_corner = region->starts.corner.at;
-    return metric_exceeds_max_lag(&diagram->metric, diagram_time(diagram, side, own),
-                                  diagram_time(diagram, other_side(side), other)) ||
-           (diagram->window != SKORO_WINDOW_AUTO && own > start_corner[side] &&
-            diagram_is_ahead(diagram, side, own - 1,
-                             other - (other > start_corner[other_side(side)])));
+    return own > start_corner[side] &&
+           diagram_is_ahead(diagram, side, own - 1,
+                            other - (other > start_corner[other_side(side)]));
 }

@@ -12,11 +12,30 @@ typedef struct {
     StartSet starts;
 } Region;
 
+/* The parts of the next two functions that only a window needs. */
+Interval region_free_interval_in_window(const Region *region, SkoroSide side, Index vertex,
+                                        Index segment);
+bool region_is_beyond_window(const Region *region, SkoroSide side, Index own, Index other);
+
 /* Where a path may cross the line of a vertex of `side`, on a segment of the other side. */
-Interval region_free_interval(const Region *region, SkoroSide side, Index vertex, Index segment);
+__attribute__((always_inline)) static inline Interval
+region_free_interval(const Region *region, SkoroSide side, Index vertex, Index segment)
+{
+    return region->diagram->window == SKORO_WINDOW_AUTO
+               ? diagram_free_edge(region->diagram, side, vertex, segment)
+               : region_free_interval_in_window(region, side, vertex, segment);
+}
 
 /* Whether vertex `own` of `side` is so far ahead, in time or by the window, that no path crosses
  * its line before the line of the other side's vertex `other`. */
-bool region_is_too_far_ahead(const Region *region, SkoroSide side, Index own, Index other);
+static inline bool region_is_too_far_ahead(const Region *region, SkoroSide side, Index own,
+                                           Index other)
+{
+    const Diagram *diagram = region->diagram;
+    return metric_exceeds_max_lag(&diagram->metric, diagram_time(diagram, side, own),
+                                  diagram_time(diagram, other_side(side), other)) ||
+           (diagram->window != SKORO_WINDOW_AUTO &&
+            region_is_beyond_window(region, side, own, other));
+}
 
 #endif

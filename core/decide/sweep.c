@@ -145,9 +145,9 @@ static inline CellEdges cross_cell(const Diagram *diagram, SkoroSide side, Index
         interval_reaches_end(in.across) || metric_is_near(metric, mine.start, theirs.end);
     Interval across = {0, 1}, along = {0, 1};
     if (!(far_corner && corner_across))
-        across = metric_free_interval(metric, mine.end, theirs, corner_across, far_corner);
+        across = metric_free_interval_given(metric, mine.end, theirs, corner_across, far_corner);
     if (!(far_corner && corner_along))
-        along = metric_free_interval(metric, theirs.end, mine, corner_along, far_corner);
+        along = metric_free_interval_given(metric, theirs.end, mine, corner_along, far_corner);
     return (CellEdges){reachable(across, in.across, in.along),
                        reachable(along, in.along, in.across)};
 }

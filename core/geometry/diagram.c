@@ -41,15 +41,6 @@ void diagram_free(Diagram *diagram)
     metric_free(&diagram->metric);
 }
 
-Interval diagram_free_edge(const Diagram *diagram, SkoroSide side, Index vertex, Index segment)
-{
-    const Metric *metric = &diagram->metric;
-    CurvePoint point = diagram_point(diagram, side, vertex);
-    Segment line = diagram_segment(diagram, other_side(side), segment);
-    return metric_free_interval(metric, point, line, metric_is_near(metric, point, line.start),
-                                metric_is_near(metric, point, line.end));
-}
-
 static Index index_among_equal_timestamps(const Curve *curve, Index vertex)
 {
     double time = curve_time(curve, vertex);

@@ -2,38 +2,22 @@
  * values is intersected with the interval for the time. */
 #include "free_interval.h"
 
-#include <float.h>
-
-/* One coordinate of the segment as seen from the point: offset + x * slope, for x in [0, 1]. */
-typedef struct {
-    double offset, slope;
-} LinearTerm;
-
 static inline LinearTerm signal_term(const Metric *metric, CurvePoint point, Segment segment,
                                      size_t k)
 {
-    double start = segment.start.values[k];
-    return (LinearTerm){(start - point.values[k]) * metric->weights[k],
-                        (segment.end.values[k] - start) * metric->weights[k]};
-}
-
-/* Narrows the interval to where |term| <= limit. */
-static inline Interval clip_to_limit(Interval interval, LinearTerm term, double limit)
-{
-    if (fabs(term.offset) <= limit && fabs(term.offset + term.slope) <= limit)
-        return interval;
-    if (term.slope == 0)
-        return INTERVAL_EMPTY;
-    double a = (-limit - term.offset) / term.slope;
-    double b = (limit - term.offset) / term.slope;
-    return (Interval){larger(interval.from, smaller(a, b)), smaller(interval.to, larger(a, b))};
+    return linear_term(point.values[k], segment.start.values[k], segment.end.values[k],
+                       metric->weights[k]);
 }
 
 static Interval clip_linf(const Metric *metric, CurvePoint point, Segment segment,
                           Interval interval)
 {
-    for (size_t k = 0; k < metric->signals && !interval_is_empty(interval); k++)
-        interval = clip_to_limit(interval, signal_term(metric, point, segment, k), metric->delta);
+    for (size_t k = 0; k < metric->signals; k++) {
+        LinearTerm term = signal_term(metric, point, segment, k);
+        if (isinf(term.offset))
+            return INTERVAL_EMPTY;
+        interval = interval_clip(interval, term, metric->delta);
+    }
     return interval;
 }
 
@@ -101,17 +85,16 @@ static Interval solve_interval(const Metric *metric, CurvePoint point, Segment s
 {
     LinearTerm time = {segment.start.time - point.time, segment.end.time - segment.start.time};
     double max_lag = metric->max_lag + 2 * metric->rounding * fabs(point.time);
-    Interval interval = clip_to_limit((Interval){0, 1}, time, max_lag);
+    Interval interval = {0, 1};
+    if (!metric_is_within_max_lag(metric, point, segment))
+        interval = interval_clip(interval, time, max_lag);
     if (interval_is_empty(interval))
-        return interval;
-    switch (metric->norm) {
-    case SKORO_LINF:
+        return INTERVAL_EMPTY;
+    if (metric->norm == SKORO_LINF)
         return clip_linf(metric, point, segment, interval);
-    case SKORO_L1:
-        return clip_l1(metric, point, segment, interval);
-    default:
-        return clip_l2(metric, point, segment, interval);
-    }
+    interval = (metric->norm == SKORO_L1 ? clip_l1 : clip_l2)(metric, point, segment, interval);
+    /* A NaN, from values that overflow, fails this test and so counts as empty. */
+    return interval.from <= interval.to ? interval : INTERVAL_EMPTY;
 }
 
 /* Under L2 the total is a sum of squares. */
@@ -152,25 +135,15 @@ bool metric_is_apart(const Metric *metric, CurvePoint point, Box box)
     return is_apart(metric, point, box.low, box.high);
 }
 
-Interval metric_free_interval(const Metric *metric, CurvePoint point, Segment segment,
-                              bool start_is_near, bool end_is_near)
+Interval metric_free_interval_given(const Metric *metric, CurvePoint point, Segment segment,
+                                    bool start_is_near, bool end_is_near)
 {
-    static const double JUST_AFTER_START = DBL_MIN, JUST_BEFORE_END = 1 - DBL_EPSILON / 2;
     if (start_is_near && end_is_near)
         return (Interval){0, 1};
     if (!start_is_near && !end_is_near && is_apart(metric, point, segment.start, segment.end))
         return INTERVAL_EMPTY;
-
-    Interval solved = solve_interval(metric, point, segment);
-    /* A NaN, from values that overflow, fails this test and so counts as empty. */
-    bool exists = solved.from <= solved.to;
-    if (start_is_near)
-        return (Interval){0, exists ? smaller(solved.to, JUST_BEFORE_END) : 0};
-    if (end_is_near)
-        return (Interval){exists ? larger(solved.from, JUST_AFTER_START) : 1, 1};
-    if (!exists)
-        return INTERVAL_EMPTY;
-    return (Interval){larger(solved.from, JUST_AFTER_START), smaller(solved.to, JUST_BEFORE_END)};
+    return interval_within_limits(solve_interval(metric, point, segment),
+                                  interval_limits(start_is_near, end_is_near));
 }
 
 static bool is_near_all(const Metric *metric, CurvePoint point, Box box)
@@ -186,13 +159,6 @@ static bool is_near_all(const Metric *metric, CurvePoint point, Box box)
            !metric_exceeds_max_lag(metric, box.high.time, point.time);
 }
 
-static Interval free_interval_of(const Metric *metric, CurvePoint point, Segment segment)
-{
-    return metric_free_interval(metric, point, segment,
-                                metric_is_near(metric, point, segment.start),
-                                metric_is_near(metric, point, segment.end));
-}
-
 Interval metric_common_interval(const Metric *metric, Box box, Segment segment)
 {
     if (is_near_all(metric, segment.start, box) && is_near_all(metric, segment.end, box))
@@ -201,7 +167,7 @@ Interval metric_common_interval(const Metric *metric, Box box, Segment segment)
         return INTERVAL_EMPTY;
     /* Under Linf each signal bounds the interval on its own, most tightly at its minimum or its
      * maximum. */
-    Interval low = free_interval_of(metric, box.low, segment);
-    Interval high = free_interval_of(metric, box.high, segment);
+    Interval low = metric_free_interval(metric, box.low, segment);
+    Interval high = metric_free_interval(metric, box.high, segment);
     return (Interval){larger(low.from, high.from), smaller(low.to, high.to)};
 }

@@ -3,14 +3,39 @@
 #ifndef SKORO_GEOMETRY_FREE_INTERVAL_H
 #define SKORO_GEOMETRY_FREE_INTERVAL_H
 
-#include "metric.h"
+#include "linf_interval.h"
+#include "vector_loops.h"
 
-/* Returns the free interval of the point on the segment. The interval includes an end of the
- * segment exactly when the caller says that this end is near, so rounding cannot make it contradict
- * metric_is_near. Costs O(n) for n signals under Linf and L2. L1 takes a few O(n) steps, and at
- * most n + 1 of them. Allocates nothing. */
-Interval metric_free_interval(const Metric *metric, CurvePoint point, Segment segment,
-                              bool start_is_near, bool end_is_near);
+/* Returns the free interval of the point on the segment, given whether metric_is_near holds for its
+ * ends. The interval includes an end exactly when that end is near, so rounding cannot make the two
+ * contradict each other. Costs O(n) for n signals under Linf and L2. L1 takes a few O(n) steps, and
+ * at most n + 1 of them. Allocates nothing. */
+Interval metric_free_interval_given(const Metric *metric, CurvePoint point, Segment segment,
+                                    bool start_is_near, bool end_is_near);
+
+/* Whether the whole segment is near the point in time. */
+static inline bool metric_is_within_max_lag(const Metric *metric, CurvePoint point, Segment segment)
+{
+    return larger(fabs(segment.start.time - point.time), fabs(segment.end.time - point.time)) <=
+           metric->max_lag;
+}
+
+/* As metric_free_interval_given, with the same result to the last bit. The searches spend most of
+ * their time here, so the usual case has a path of its own. */
+__attribute__((always_inline)) static inline Interval
+metric_free_interval(const Metric *metric, CurvePoint point, Segment segment)
+{
+    if (metric->norm != SKORO_LINF || !metric_is_within_max_lag(metric, point, segment))
+        return metric_free_interval_given(metric, point, segment,
+                                          metric_is_near(metric, point, segment.start),
+                                          metric_is_near(metric, point, segment.end));
+    const double *start = segment.start.values, *end = segment.end.values;
+    if (metric->signals == 1)
+        return linf_interval(metric, 1, point.values, start, end);
+    return metric->signals < VECTOR_WIDTH
+               ? linf_interval(metric, metric->signals, point.values, start, end)
+               : vector_linf_interval(metric, point.values, start, end);
+}
 
 /* True only if no segment inside the box has a free interval for the point. */
 bool metric_is_apart(const Metric *metric, CurvePoint point, Box box);

@@ -11,7 +11,7 @@ bool metric_init(Metric *metric, const SkoroOptions *options)
     *metric = (Metric){.signals = options->signal_count,
                        /* With one signal the norms agree, and Linf is the cheapest. */
                        .norm = options->signal_count == 1 ? SKORO_LINF : options->norm,
-                       .weights = calloc(options->signal_count, WEIGHT_COPIES * sizeof(double)),
+                       .weights = calloc(options->signal_count, VECTOR_WIDTH * sizeof(double)),
                        .time_tolerance = options->time_tolerance};
     if (!metric->weights)
         return false;
@@ -31,7 +31,7 @@ void metric_select_signals(Metric *metric, const SkoroSignal *signals, SignalCho
     for (size_t k = 0; k < metric->signals; k++) {
         bool counts = choice == CHOOSE_ALL || (choice == CHOOSE_ONLY) == (k == signal);
         double weight = counts ? 1 / signals[k].tolerance : 0;
-        for (size_t copy = 0; copy < WEIGHT_COPIES; copy++)
+        for (size_t copy = 0; copy < VECTOR_WIDTH; copy++)
             metric->weights[copy * metric->signals + k] = weight;
     }
 }

@@ -12,14 +12,14 @@
 #include "skoro/skoro.h"
 
 /* The number of doubles in a vector of vector_loops.c. */
-enum { WEIGHT_COPIES = 4 };
+enum { VECTOR_WIDTH = 4 };
 
 /* The weights multiply differences and never samples, so large values with a small tolerance lose
  * no precision. */
 typedef struct {
     size_t signals;
     SkoroNorm norm;
-    double *weights; /* 1 / tolerance, repeated WEIGHT_COPIES times so a vector can span rows */
+    double *weights; /* 1 / tolerance, repeated VECTOR_WIDTH times so a vector can span rows */
     double time_tolerance;
     double delta;    /* near points differ in value by at most this many tolerances */
     double max_lag;  /* and in time by at most this, which is normally delta time tolerances */

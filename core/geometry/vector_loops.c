@@ -1,6 +1,6 @@
 #include "vector_loops.h"
 
-#include <float.h>
+#include "linf_interval.h"
 
 /* Each loop is written once, in the compiler's portable vectors. On x86-64 it is compiled twice,
  * and the loader picks the copy that the processor can run. */
@@ -10,7 +10,7 @@
 #define FOR_EACH_PROCESSOR
 #endif
 
-enum { WIDTH = WEIGHT_COPIES };
+enum { WIDTH = VECTOR_WIDTH };
 typedef double Vector __attribute__((vector_size(WIDTH * sizeof(double)), aligned(8), may_alias));
 typedef int64_t Mask __attribute__((vector_size(WIDTH * sizeof(double))));
 
@@ -19,6 +19,7 @@ typedef int64_t Mask __attribute__((vector_size(WIDTH * sizeof(double))));
 #define MAGNITUDE(vector) ((Vector)((Mask)(vector)&INT64_MAX))
 #define ALL(mask) (((mask)[0] & (mask)[1] & (mask)[2] & (mask)[3]) != 0)
 #define ALL_TRUE ((Mask){-1, -1, -1, -1})
+#define SELECT(mask, a, b) ((Vector)(((mask) & (Mask)(a)) | (~(mask) & (Mask)(b))))
 #define INLINE static inline __attribute__((always_inline))
 
 /* Vectors add in another order than the scalar code. This margin is far larger than the difference
@@ -92,6 +93,40 @@ FOR_EACH_PROCESSOR static size_t free_rows(const Metric *metric, const RowPairs 
     return row;
 }
 
+FOR_EACH_PROCESSOR static Interval linf_interval_by_vectors(const Metric *metric,
+                                                            const double *point,
+                                                            const double *start, const double *end)
+{
+    Vector from = {0}, to = from + 1, delta = from + metric->delta;
+    Mask start_is_far = {0}, end_is_far = {0}, is_apart = {0}, overflows = {0};
+    for (size_t next = 0, last = metric->signals - WIDTH; next < metric->signals; next += WIDTH) {
+        /* The last vector may overlap the one before, since a signal may count twice. */
+        size_t k = next < last ? next : last;
+        Vector weights = LOAD(metric->weights + k);
+        Vector offset = (LOAD(start + k) - LOAD(point + k)) * weights;
+        Vector at_end = (LOAD(end + k) - LOAD(point + k)) * weights;
+        Vector slope = (LOAD(end + k) - LOAD(start + k)) * weights;
+        Mask far[2] = {MAGNITUDE(offset) > delta, MAGNITUDE(at_end) > delta};
+        start_is_far |= far[0];
+        end_is_far |= far[1];
+        is_apart |= far[0] & far[1] & ~((Mask)offset ^ (Mask)at_end);
+        overflows |= MAGNITUDE(offset) > DBL_MAX;
+        Vector ahead = (Vector)((Mask)delta | ((Mask)slope & INT64_MIN));
+        Vector entry = (-ahead - offset) / slope, exit = (ahead - offset) / slope;
+        from = SELECT(entry > from, entry, from);
+        to = SELECT(exit < to, exit, to);
+    }
+    /* One bit for each question, so that the lanes are combined only once. */
+    Mask bits = (start_is_far & 1) | (end_is_far & 2) | (overflows & 4) | (is_apart & INT64_MIN);
+    int64_t any = bits[0] | bits[1] | bits[2] | bits[3];
+    if (any < 0)
+        return INTERVAL_EMPTY;
+    const IntervalLimits *limits = interval_limits(!(any & 1), !(any & 2));
+    Interval solved = {larger(larger(from[0], from[1]), larger(from[2], from[3])),
+                       smaller(smaller(to[0], to[1]), smaller(to[2], to[3]))};
+    return any & 4 ? limits->least : interval_within_limits(solved, limits);
+}
+
 FOR_EACH_PROCESSOR static bool copy_values(double *to, const double *from, size_t count)
 {
     Mask finite = ALL_TRUE;
@@ -131,6 +166,12 @@ FOR_EACH_PROCESSOR static bool copy_times(double *to, const double *from, size_t
 size_t vector_free_rows(const Metric *metric, const RowPairs *pairs)
 {
     return free_rows(metric, pairs);
+}
+
+Interval vector_linf_interval(const Metric *metric, const double *point, const double *start,
+                              const double *end)
+{
+    return linf_interval_by_vectors(metric, point, start, end);
 }
 
 bool vector_copy_values(double *to, const double *from, size_t count)

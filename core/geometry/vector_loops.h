@@ -1,7 +1,7 @@
 /* The inner loops that use vector instructions, which are chosen for the processor at run time.
  *
- * These loops never decide a borderline case. They confirm only what is certain and leave the rest
- * to the scalar code, so a verdict does not depend on the processor. */
+ * Each loop either rounds exactly as the scalar code does, or confirms only what is certain and
+ * leaves the rest to that code. So a verdict does not depend on the processor. */
 #ifndef SKORO_GEOMETRY_VECTOR_LOOPS_H
 #define SKORO_GEOMETRY_VECTOR_LOOPS_H
 
@@ -20,6 +20,10 @@ typedef struct {
 /* Counts the leading rows, in whole blocks, that are certainly within delta of each other and
  * within the range of lags. */
 size_t vector_free_rows(const Metric *metric, const RowPairs *pairs);
+
+/* As linf_interval, for at least VECTOR_WIDTH signals. */
+Interval vector_linf_interval(const Metric *metric, const double *point, const double *start,
+                              const double *end);
 
 /* These copy `count` numbers, and return whether all are finite. The times must also be in
  * order. */

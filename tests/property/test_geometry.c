@@ -89,10 +89,7 @@ TEST(a_free_interval_holds_exactly_the_points_within_delta)
         metric_set_threshold(&test_case.metric, delta);
         CurvePoint point = test_case.balls.centres[0];
         Segment segment = test_case.balls.segment;
-        Interval interval =
-            metric_free_interval(&test_case.metric, point, segment,
-                                 metric_is_near(&test_case.metric, point, segment.start),
-                                 metric_is_near(&test_case.metric, point, segment.end));
+        Interval interval = metric_free_interval(&test_case.metric, point, segment);
         for (int step = 0; step <= 120; step++) {
             double fraction = step / 120.0,
                    distance = brute_point_distance(test_case.pair, 0, fraction);
@@ -104,11 +101,51 @@ TEST(a_free_interval_holds_exactly_the_points_within_delta)
     }
 }
 
+/* A value from a coarse grid, so that there are ties and flat segments; or one that overflows. */
+static double draw_value(Random *random)
+{
+    if (random_chance(random, 0.01))
+        return random_chance(random, 0.5) ? DBL_MAX : -DBL_MAX;
+    return random_chance(random, 0.7) ? (double)random_below(random, 4) / 2
+                                      : random_between(random, 0, 2);
+}
+
+TEST(the_quick_free_interval_equals_the_plain_one_to_the_last_bit)
+{
+    enum { WIDEST = 11 };
+    size_t partly_free = 0;
+    for (uint64_t seed = 0; seed < 200000; seed++) {
+        Random random = {seed};
+        size_t signals = 1 + seed % WIDEST;
+        Pair *pair = pair_create(signals, 1);
+        double rows[3][WIDEST];
+        for (size_t k = 0; k < 3 * signals; k++)
+            rows[k % 3][k / 3] = draw_value(&random);
+        Metric metric;
+        assert_true(metric_init(&metric, &pair->options));
+        metric_set_delta(&metric, random_chance(&random, 0.5) ? 1 : random_between(&random, 0, 2));
+        CurvePoint point = {0.5, rows[0]};
+        Segment segment = {{0, rows[1]}, {random_between(&random, 0, 2), rows[2]}};
+        Interval quick = metric_free_interval(&metric, point, segment),
+                 plain = metric_free_interval_given(&metric, point, segment,
+                                                    metric_is_near(&metric, point, segment.start),
+                                                    metric_is_near(&metric, point, segment.end));
+        assert_for_seed(seed, interval_is_empty(plain)
+                                  ? interval_is_empty(quick)
+                                  : quick.from == plain.from && quick.to == plain.to);
+        partly_free += !interval_is_empty(plain) && plain.to - plain.from < 1;
+        metric_free(&metric);
+        pair_destroy(pair);
+    }
+    assert_true(partly_free > 10000);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(both_primitives_find_the_least_radius),
         cmocka_unit_test(a_free_interval_holds_exactly_the_points_within_delta),
+        cmocka_unit_test(the_quick_free_interval_equals_the_plain_one_to_the_last_bit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
