@@ -3,15 +3,12 @@
  *
  * Two paths that meet can swap their tails. So if any path gets past the stuck one, then some path
  * does so while staying on one side of the stuck one throughout. That leaves two searches, one for
- * each side, and each has a single best answer: the path that stays closest. A search finds that
- * path by moving crossings only as far as it must. It therefore follows the outline of the
- * obstacle, where the sweep would cover an area. */
+ * each side, and each has a single best answer: the path that stays closest (path_search.h). */
 #ifndef SKORO_DECIDE_DETOUR_H
 #define SKORO_DECIDE_DETOUR_H
 
 #include "core/geometry/work_counter.h"
 #include "path.h"
-#include "scan.h"
 
 /* Gets the path across one more line, or onto a line through `goal`. The head must be before both
  * lines through `goal`. Returns false if no path can get there or the work is cancelled, and the
