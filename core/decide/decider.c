@@ -12,6 +12,7 @@ struct Decider {
     SkoroVerdict verdict;
     Region region;
     Witness witness; /* while the match conforms, its head is on a line through `decided` */
+    Extremes extremes;
     BoxCache boxes[2];
     Sweep *sweep; /* replaces the witness if the setup is plain; otherwise null */
 };
@@ -35,6 +36,7 @@ void decider_destroy(Decider *decider)
         return;
     sweep_destroy(decider->sweep);
     path_free(&decider->witness.path);
+    extremes_free(&decider->extremes);
     box_cache_free(&decider->boxes[0]);
     box_cache_free(&decider->boxes[1]);
     free(decider);
@@ -62,6 +64,7 @@ bool decider_reserve(Decider *decider, SkoroSide side, size_t vertices)
         return sweep_reserve(decider->sweep, vertices);
     const Diagram *diagram = decider->setup.diagram;
     return path_reserve(&decider->witness.path, side, &diagram->curves[side], vertices) &&
+           extremes_reserve(&decider->extremes, side, vertices) &&
            box_cache_reserve(&decider->boxes[side], vertices, diagram->metric.signals);
 }
 
@@ -93,21 +96,35 @@ static void take_samples_past(Decider *decider, SkoroSide side, Index vertex, Co
                 1;
 }
 
+static void take_samples_past_witness(Decider *decider, Corner goal)
+{
+    for (SkoroSide side = 0; side < 2; side++)
+        take_samples_past(decider, side, decider->witness.path.head.at[side], goal);
+}
+
+static SkoroVerdict verdict_without_path(Decider *decider, Corner goal)
+{
+    if (decider->setup.may_look_ahead) {
+        take_samples_past_witness(decider, goal);
+        return SKORO_VIOLATES;
+    }
+    extremes_restart(&decider->extremes);
+    decider->region.starts.first_useful = decider->decided;
+    return start_set_verdict(&decider->region.starts, decider->setup.diagram, decider->decided);
+}
+
 /* Takes the witness to a line through `goal`, or stops at the sample after which no path exists. */
 static SkoroVerdict advance_witness(Decider *decider, Corner goal)
 {
-    const Diagram *diagram = decider->setup.diagram;
     Witness *witness = &decider->witness;
     while (!witness_walk(witness, &decider->region, goal)) {
         /* Until both sides have passed the witness, it is still on a newest line, so the match
          * conforms without a detour. */
-        take_samples_past(decider, SKORO_REFERENCE, witness->path.head.at[0], goal);
-        take_samples_past(decider, SKORO_SYSTEM, witness->path.head.at[1], goal);
+        take_samples_past_witness(decider, goal);
         Corner known = decider->setup.may_look_ahead ? goal : decider->decided;
-        if (!detour_find(&witness->path, &decider->region, known, decider->setup.work))
-            return decider->setup.may_look_ahead
-                       ? SKORO_VIOLATES
-                       : start_set_verdict(&decider->region.starts, diagram, known);
+        if (!detour_find(&witness->path, &decider->extremes, &decider->region, known,
+                         decider->setup.work))
+            return verdict_without_path(decider, goal);
         witness_note_detour(witness, &decider->region);
     }
     decider->decided = goal;
@@ -158,6 +175,7 @@ static SkoroVerdict find_verdict(Decider *decider, Corner tried, Corner goal)
 void decider_start(Decider *decider, Corner start_corner, bool has_free_start, Corner decided)
 {
     decider->region.starts = start_set_at(decider->setup.diagram, start_corner, !has_free_start);
+    (decider->setup.may_look_ahead ? extremes_repeat : extremes_restart)(&decider->extremes);
     if (decider->sweep)
         sweep_start(decider->sweep, &decider->region.starts);
     decider->decided = decided;
@@ -169,7 +187,10 @@ void decider_start(Decider *decider, Corner start_corner, bool has_free_start, C
 void decider_forget_before(Decider *decider, Corner oldest)
 {
     const Diagram *diagram = decider->setup.diagram;
+    Corner before = decider->region.starts.corner;
     decider->region.starts = start_set_after(&decider->region.starts, diagram, oldest);
+    if (corner_rank(decider->region.starts.corner) > corner_rank(before))
+        extremes_restart(&decider->extremes);
     if (decider->sweep && sweep_needs_before(decider->sweep, diagram, oldest))
         sweep_start(decider->sweep, &decider->region.starts);
 }

@@ -1,37 +1,73 @@
 #include "detour.h"
 
-#include "path_search.h"
+/* Once a detour has made LONG_DETOUR tests, each further one earns EXTREMES_SHARE for the searches
+ * for the extreme paths. */
+enum { LONG_DETOUR = 4096, EXTREMES_SHARE = 3, TESTS_PER_TURN = 256 };
 
 /* Sets up a search for a way across `line`, on `segment` or later. */
 static PathSearch start_search(Path *path, const Region *region, SkoroSide side, Index line,
                                Index segment, Corner goal)
 {
     *path_next(path, side, line) = segment + 1;
-    return (PathSearch){path, {region, 0}, side, line, line, line, goal.at[other_side(side)],
-                        true, SEARCHING};
+    return (PathSearch){
+        path, {region, 0}, side, line, line, line, goal.at[other_side(side)], .may_end = true};
 }
 
-/* The search that has made fewer tests goes next, so a detour costs at most twice as much as the
- * cheaper search. */
-static bool alternate_searches(Path *path, PathSearch searches[2], WorkCounter *work)
+/* Lets the search that has made fewer tests go on, so that a detour costs little more than twice
+ * the cheaper search. Returns the search that decides, if one does: the first to find a path, or
+ * the last to prove that there is none. */
+static const PathSearch *take_turn(PathSearch searches[2], WorkCounter *work)
 {
-    for (;;) {
-        bool is_second = searches[0].status == IMPOSSIBLE ||
-                         (searches[1].status == SEARCHING &&
-                          searches[1].scanner.tests < searches[0].scanner.tests);
-        PathSearch *search = &searches[is_second];
-        path->changed = (Corner){{searches[0].first_moved, searches[1].first_moved}};
-        if (search->status == IMPOSSIBLE)
-            return false;
-        size_t before = search->scanner.tests;
-        search->status = path_search_step(search);
-        if (!work_counter_add(work, search->scanner.tests - before))
-            return false;
-        if (search->status == FOUND) {
-            path_derive_other_side(path, search->side, search->scanner.region->starts.corner);
-            return true;
+    bool is_second =
+        searches[0].status == IMPOSSIBLE ||
+        (searches[1].status == SEARCHING && searches[1].scanner.tests < searches[0].scanner.tests);
+    PathSearch *search = &searches[is_second];
+    work_counter_add(work,
+                     path_search_run(search, index_min(search->scanner.tests / 4, TESTS_PER_TURN)));
+    bool is_decided = search->status == FOUND ||
+                      (searches[0].status == IMPOSSIBLE && searches[1].status == IMPOSSIBLE);
+    return is_decided ? search : NULL;
+}
+
+static size_t tests_of(const PathSearch searches[2])
+{
+    return searches[0].scanner.tests + searches[1].scanner.tests;
+}
+
+/* Returns the search that decides, or null if the work is cancelled. `extremes` may be null. */
+static const PathSearch *run_searches(PathSearch searches[2], Extremes *extremes, Corner goal,
+                                      WorkCounter *work)
+{
+    const PathSearch *decisive = NULL;
+    while (!decisive && !work->stopped) {
+        size_t before = tests_of(searches);
+        decisive = take_turn(searches, work);
+        if (!decisive && extremes && before >= LONG_DETOUR) {
+            extremes->allowance += EXTREMES_SHARE * (tests_of(searches) - before);
+            decisive = extremes_search(extremes, searches->scanner.region, goal, work);
         }
     }
+    return work->stopped ? NULL : decisive;
+}
+
+/* Makes the path end as the decisive search's does. Returns false if that has found none. */
+static bool adopt(Path *path, const PathSearch searches[2], const PathSearch *decisive)
+{
+    if (!decisive)
+        return false;
+    SkoroSide side = decisive->side;
+    if (decisive->status == IMPOSSIBLE) {
+        path->head.at[side] = index_max(path->head.at[side] + 1, decisive->furthest) - 1;
+        return false;
+    }
+    Corner start = decisive->scanner.region->starts.corner,
+           changed = {{searches[0].first_moved, searches[1].first_moved}};
+    path->head = decisive->head;
+    if (decisive->path != path)
+        changed.at[side] =
+            path_take_tail(path, decisive->path, side, start.at[side], changed.at[side]);
+    path_derive_other_side(path, side, start, changed);
+    return true;
 }
 
 /* Crosses the next line of `side` directly from the head's cell, if that is possible. */
@@ -46,15 +82,34 @@ static bool leave_cell(Path *path, const Region *region, SkoroSide side)
     return !interval_is_empty(exit);
 }
 
-bool detour_find(Path *path, const Region *region, Corner goal, WorkCounter *work)
+/* A detour stays as close as it can. So if it has moved the start from one side to the other, the
+ * starts that it has passed lead nowhere that the old one does not. */
+static void note_passed_starts(StartSet *starts, Corner from, Corner to)
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        SkoroSide other = other_side(side);
+        if (from.at[side] > starts->corner.at[side] && to.at[other] > starts->corner.at[other]) {
+            starts->first_useful.at[side] = from.at[side];
+            starts->first_useful.at[other] = to.at[other];
+        }
+    }
+}
+
+bool detour_find(Path *path, Extremes *extremes, Region *region, Corner goal, WorkCounter *work)
 {
     if (leave_cell(path, region, SKORO_REFERENCE) || leave_cell(path, region, SKORO_SYSTEM))
         return true;
     const Index *at = path->head.at;
+    Corner first_cell = path_first_cell(path, region->starts.corner);
     PathSearch searches[2] = {
         start_search(path, region, SKORO_REFERENCE, at[0] + 1, at[1] + 1, goal),
         start_search(path, region, SKORO_SYSTEM, at[1] + 1, at[0] + 1, goal)};
-    return alternate_searches(path, searches, work);
+    if (!adopt(path, searches, run_searches(searches, extremes, goal, work)))
+        return false;
+    if (searches[0].status == FOUND || searches[1].status == FOUND)
+        note_passed_starts(&region->starts, first_cell,
+                           path_first_cell(path, region->starts.corner));
+    return true;
 }
 
 bool detour_find_corner(Path *path, const Region *region, Corner goal, WorkCounter *work)
@@ -69,5 +124,5 @@ bool detour_find_corner(Path *path, const Region *region, Corner goal, WorkCount
     searches[side] = start_search(path, region, side, goal.at[side], goal.at[other] - 1, goal);
     searches[side].may_end = false;
     searches[other] = (PathSearch){.first_moved = path->head.at[other], .status = IMPOSSIBLE};
-    return alternate_searches(path, searches, work);
+    return adopt(path, searches, run_searches(searches, NULL, goal, work));
 }

@@ -8,12 +8,12 @@
 #define SKORO_DECIDE_DETOUR_H
 
 #include "core/geometry/work_counter.h"
-#include "path.h"
+#include "extremes.h"
 
 /* Gets the path across one more line, or onto a line through `goal`. The head must be before both
  * lines through `goal`. Returns false if no path can get there or the work is cancelled, and the
- * path is then invalid. */
-bool detour_find(Path *path, const Region *region, Corner goal, WorkCounter *work);
+ * path is then invalid, except that its head shows about how far any path gets. */
+bool detour_find(Path *path, Extremes *extremes, Region *region, Corner goal, WorkCounter *work);
 
 /* As detour_find, but from a line through `goal` into the cell that ends at that corner. The corner
  * must be free. */

@@ -36,6 +36,17 @@ void path_start(Path *path, Corner start_corner, DiagramPosition start)
     }
 }
 
+Corner path_first_cell(const Path *path, Corner start_corner)
+{
+    Corner cell;
+    for (SkoroSide side = 0; side < 2; side++) {
+        Index first = start_corner.at[other_side(side)];
+        cell.at[other_side(side)] =
+            index_max(first + 1, *path_next(path, side, start_corner.at[side])) - 1;
+    }
+    return cell;
+}
+
 void path_cross_corners(Path *path, size_t count)
 {
     Index reference = path->head.at[0], system = path->head.at[1];
@@ -64,7 +75,23 @@ void path_backtrack(Path *path, const Region *region, Index lines)
     }
 }
 
-void path_derive_other_side(Path *path, SkoroSide side, Corner start_corner)
+/* A path that enters a new segment can reach all that is free there, and so can go on as any other
+ * path does that crosses the line on that segment. */
+Index path_take_tail(Path *path, const Path *source, SkoroSide side, Index first_line,
+                     Index valid_before)
+{
+    Index line = path->head.at[side];
+    for (; line > first_line; line--) {
+        Index *own = path_next(path, side, line), theirs = *path_next(source, side, line);
+        if (line < valid_before && *own == theirs && *path_next(path, side, line - 1) < theirs)
+            return line + 1;
+        *own = theirs;
+    }
+    *path_next(path, side, line) = *path_next(source, side, line);
+    return line;
+}
+
+void path_derive_other_side(Path *path, SkoroSide side, Corner start_corner, Corner changed)
 {
     SkoroSide other = other_side(side);
     Index next = path->head.at[side] + 1;
@@ -72,7 +99,7 @@ void path_derive_other_side(Path *path, SkoroSide side, Corner start_corner)
         while (next > start_corner.at[side] && *path_next(path, side, next - 1) >= end)
             next--;
         *path_next(path, other, end - 1) = next;
-        if (end <= path->changed.at[other] && next < path->changed.at[side])
+        if (end <= changed.at[other] && next < changed.at[side])
             return;
     }
 }

@@ -17,7 +17,6 @@ typedef struct {
      * line, the entry is at most the other side's start vertex. */
     Index *next[2];
     size_t capacities[2];
-    Corner changed; /* the first entry of each side that the last detour has changed */
 } Path;
 
 /* Makes room for a curve of `vertices`, and keeps the entries of the vertices that the curve holds.
@@ -32,6 +31,9 @@ static inline Index *path_next(const Path *path, SkoroSide side, Index vertex)
 
 /* Starts a new path at `start`, which lies on a line through `start_corner`. */
 void path_start(Path *path, Corner start_corner, DiagramPosition start);
+
+/* The cell in which the path starts. */
+Corner path_first_cell(const Path *path, Corner start_corner);
 
 /* Crosses the next line of `side`, at `fraction` of the other side's segment. */
 static inline void path_cross(Path *path, SkoroSide side, double fraction)
@@ -49,8 +51,13 @@ void path_cross_corners(Path *path, size_t count);
  * is if the path has no suitable position there. */
 void path_backtrack(Path *path, const Region *region, Index lines);
 
+/* Copies the entries of `side` from the source, going back from the head until the two paths meet
+ * before `valid_before`. Returns the first entry that it has copied. */
+Index path_take_tail(Path *path, const Path *source, SkoroSide side, Index first_line,
+                     Index valid_before);
+
 /* Given that the entries of `side` lead to the head, recomputes the other side's entries from
- * them. */
-void path_derive_other_side(Path *path, SkoroSide side, Corner start_corner);
+ * them. `changed` has the first entry of each side that no longer belongs to the old path. */
+void path_derive_other_side(Path *path, SkoroSide side, Corner start_corner, Corner changed);
 
 #endif

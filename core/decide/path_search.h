@@ -14,7 +14,7 @@ typedef enum { SEARCHING, FOUND, IMPOSSIBLE } SearchStatus;
  * of the other side. The entries before `line` form a valid path. From `line` on, each entry is a
  * lower bound for any path that this search can find. */
 typedef struct {
-    Path *path;
+    Path *path; /* the search changes only the entries of `side` */
     Scanner scanner;
     SkoroSide side;
     Index line;        /* the vertex of `side` whose line is to be crossed next */
@@ -23,9 +23,15 @@ typedef struct {
     Index last;        /* the other side's newest vertex */
     bool may_end;      /* reaching the line of `last` is a success too */
     SearchStatus status;
+    Index furthest;       /* the last line that it has come to */
+    DiagramPosition head; /* once the path is FOUND */
 } PathSearch;
 
-/* Finds the next free interval on the current line, and then a way to it from the line before. */
-SearchStatus path_search_step(PathSearch *search);
+/* Searches on from the current line, for at least one step and about this many tests.
+ * Returns the number that it has made. */
+size_t path_search_run(PathSearch *search, size_t tests);
+
+/* Goes on from the current line, which the path has crossed at `fraction` of its segment. */
+void path_search_resume(PathSearch *search, double fraction);
 
 #endif

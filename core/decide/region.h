@@ -18,8 +18,8 @@ Interval region_free_interval_in_window(const Region *region, SkoroSide side, In
 bool region_is_beyond_window(const Region *region, SkoroSide side, Index own, Index other);
 
 /* Where a path may cross the line of a vertex of `side`, on a segment of the other side. */
-__attribute__((always_inline)) static inline Interval
-region_free_interval(const Region *region, SkoroSide side, Index vertex, Index segment)
+ALWAYS_INLINE Interval region_free_interval(const Region *region, SkoroSide side, Index vertex,
+                                            Index segment)
 {
     return region->diagram->window == SKORO_WINDOW_AUTO
                ? diagram_free_edge(region->diagram, side, vertex, segment)

@@ -22,17 +22,16 @@ static inline Box box_of_stride(const Region *region, SkoroSide side, Index star
     return box_cache_get(&region->boxes[side], region->diagram, side, start, size);
 }
 
-Index scan_line(Scanner *scanner, SkoroSide side, Index vertex, Index from, Index to,
-                Interval *interval)
+Index scan_line_by_boxes(Scanner *scanner, SkoroSide side, Index vertex, Index from, Index to,
+                         Interval *interval)
 {
     const Region *region = scanner->region;
     SkoroSide other = other_side(side);
     CurvePoint point = diagram_point(region->diagram, side, vertex);
     bool is_forward = from < to;
     *interval = INTERVAL_EMPTY;
-    scanner->tests++;
     Index at = from;
-    for (size_t max_size = 1; at != to; scanner->tests++) {
+    for (size_t max_size = BOX_MIN_SIZE; at != to; scanner->tests++) {
         size_t size = stride_from(at, to, max_size);
         Index start = is_forward ? at : at - size;
         if (size == 1) {
@@ -69,26 +68,14 @@ static Interval common_free_interval(const Region *region, SkoroSide side, Index
                                   diagram_segment(diagram, side, segment));
 }
 
-/* Returns false if no monotone path within the bounds can cross the interval. */
-static inline bool narrow_bounds(Interval *bounds, Interval interval, bool is_forward)
-{
-    if (interval_is_empty(interval) ||
-        (is_forward ? bounds->from > interval.to : interval.from > bounds->to))
-        return false;
-    *bounds = (Interval){larger(bounds->from, interval.from), smaller(bounds->to, interval.to)};
-    return true;
-}
-
-Index scan_strip(Scanner *scanner, SkoroSide side, Index segment, Index from, Index to,
-                 Interval *bounds)
+Index scan_strip_by_boxes(Scanner *scanner, SkoroSide side, Index segment, Index from, Index to,
+                          Interval *bounds)
 {
     const Region *region = scanner->region;
     SkoroSide other = other_side(side);
     bool is_forward = from <= to;
-    if (!narrow_bounds(bounds, region_free_interval(region, other, from, segment), is_forward))
-        return 0;
     Index at = from;
-    for (size_t max_size = 1; at != to; scanner->tests++) {
+    for (size_t max_size = BOX_MIN_SIZE; at != to; scanner->tests++) {
         size_t size = stride_from(at, to, max_size);
         Index next = is_forward ? at + size : at - size;
         Interval interval =
@@ -103,5 +90,5 @@ Index scan_strip(Scanner *scanner, SkoroSide side, Index segment, Index from, In
             break;
         }
     }
-    return (is_forward ? at - from : from - at) + 1;
+    return is_forward ? at - from : from - at;
 }

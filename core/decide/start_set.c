@@ -5,7 +5,8 @@ StartSet start_set_at(const Diagram *diagram, Corner start_corner, bool is_pinne
     return (StartSet){start_corner,
                       {diagram_time(diagram, 0, start_corner.at[0]),
                        diagram_time(diagram, 1, start_corner.at[1])},
-                      is_pinned};
+                      is_pinned,
+                      start_corner};
 }
 
 StartSet start_set_after(const StartSet *starts, const Diagram *diagram, Corner oldest)

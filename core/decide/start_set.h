@@ -10,6 +10,9 @@ typedef struct {
     Corner corner;
     double times[2]; /* of the corner's vertices, which the curves may drop */
     bool is_pinned;  /* the only start is the corner, which must be free */
+    /* If any path goes on, one does that starts on this segment of a side or later. The searches
+     * skip the starts before, which in noise they would try again for every sample. */
+    Corner first_useful;
 } StartSet;
 
 StartSet start_set_at(const Diagram *diagram, Corner start_corner, bool is_pinned);

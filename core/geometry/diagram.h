@@ -146,8 +146,8 @@ static inline bool diagram_is_free(const Diagram *diagram, SkoroSide side, Index
 }
 
 /* The free interval of the edge that pairs a vertex of `side` with a segment of the other side. */
-__attribute__((always_inline)) static inline Interval
-diagram_free_edge(const Diagram *diagram, SkoroSide side, Index vertex, Index segment)
+ALWAYS_INLINE Interval diagram_free_edge(const Diagram *diagram, SkoroSide side, Index vertex,
+                                         Index segment)
 {
     return metric_free_interval(&diagram->metric, diagram_point(diagram, side, vertex),
                                 diagram_segment(diagram, other_side(side), segment));

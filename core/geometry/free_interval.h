@@ -22,8 +22,7 @@ static inline bool metric_is_within_max_lag(const Metric *metric, CurvePoint poi
 
 /* As metric_free_interval_given, with the same result to the last bit. The searches spend most of
  * their time here, so the usual case has a path of its own. */
-__attribute__((always_inline)) static inline Interval
-metric_free_interval(const Metric *metric, CurvePoint point, Segment segment)
+ALWAYS_INLINE Interval metric_free_interval(const Metric *metric, CurvePoint point, Segment segment)
 {
     if (metric->norm != SKORO_LINF || !metric_is_within_max_lag(metric, point, segment))
         return metric_free_interval_given(metric, point, segment,

@@ -55,13 +55,12 @@ typedef struct {
 static inline LinfDistances signal_distances(double point, double start, double end, double weight)
 {
     double a = (start - point) * weight, b = (end - point) * weight;
-    return (LinfDistances){fabs(a), fabs(b), larger(smaller(a, b), -larger(b, a))};
+    return (LinfDistances){fabs(a), fabs(b), copysign(smaller(fabs(a), fabs(b)), a * b)};
 }
 
 /* The interval for the values alone. `signals` is the metric's, and may be given as a constant. */
-__attribute__((always_inline)) static inline Interval
-linf_interval(const Metric *metric, size_t signals, const double *point, const double *start,
-              const double *end)
+ALWAYS_INLINE Interval linf_interval(const Metric *metric, size_t signals, const double *point,
+                                     const double *start, const double *end)
 {
     const double *weights = metric->weights;
     double delta = metric->delta;

@@ -11,6 +11,9 @@
 
 #include "skoro/skoro.h"
 
+/* For a function of an inner loop that is fast only once its constant arguments are known. */
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
 /* The number of doubles in a vector of vector_loops.c. */
 enum { VECTOR_WIDTH = 4 };
 

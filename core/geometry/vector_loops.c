@@ -20,15 +20,14 @@ typedef int64_t Mask __attribute__((vector_size(WIDTH * sizeof(double))));
 #define ALL(mask) (((mask)[0] & (mask)[1] & (mask)[2] & (mask)[3]) != 0)
 #define ALL_TRUE ((Mask){-1, -1, -1, -1})
 #define SELECT(mask, a, b) ((Vector)(((mask) & (Mask)(a)) | (~(mask) & (Mask)(b))))
-#define INLINE static inline __attribute__((always_inline))
 
 /* Vectors add in another order than the scalar code. This margin is far larger than the difference
  * that the order can make. */
 static const double SAFETY_FACTOR = 1 - 1e-11;
 
 /* Linf tests each number on its own, so WIDTH rows can be read as one flat array of vectors. */
-INLINE bool block_is_near_linf(const Metric *metric, size_t signals, const double *a,
-                               const double *b)
+ALWAYS_INLINE bool block_is_near_linf(const Metric *metric, size_t signals, const double *a,
+                                      const double *b)
 {
     Mask near = ALL_TRUE;
     for (size_t k = 0; k < WIDTH * signals; k += WIDTH) {
@@ -41,7 +40,8 @@ INLINE bool block_is_near_linf(const Metric *metric, size_t signals, const doubl
     return ALL(near);
 }
 
-INLINE bool block_is_near_sum(const Metric *metric, bool squared, const double *a, const double *b)
+ALWAYS_INLINE bool block_is_near_sum(const Metric *metric, bool squared, const double *a,
+                                     const double *b)
 {
     size_t signals = metric->signals, whole = signals - signals % WIDTH;
     double limit = SAFETY_FACTOR * (squared ? metric->delta * metric->delta : metric->delta);
@@ -65,7 +65,7 @@ INLINE bool block_is_near_sum(const Metric *metric, bool squared, const double *
     return near;
 }
 
-INLINE bool block_is_near(const Metric *metric, const double *a, const double *b)
+ALWAYS_INLINE bool block_is_near(const Metric *metric, const double *a, const double *b)
 {
     if (metric->signals == 1)
         return block_is_near_linf(metric, 1, a, b);
