@@ -37,10 +37,12 @@ static Interval exact_free_interval(const PerturbedDiagrams *diagrams, SkoroSide
  * corner at the system's vertex k, and level 2k + 1 is the interior of its segment k. */
 typedef struct {
     PerturbedDiagrams diagrams;
-    Index *vertices[2]; /* the first vertex of each segment, and then the last vertex */
-    Index counts[2];    /* of segments */
-    Index *levels;      /* for each line: no strict path crosses it at a lower level */
-    double fraction;    /* the lowest on the previous line, if that was just crossed */
+    Index *vertices[2];   /* the first vertex of each segment, and then the last vertex */
+    Index counts[2];      /* of segments */
+    Index *levels;        /* for each line: no strict path crosses it at a lower level */
+    double fraction;      /* the lowest on the previous line, if that was just crossed */
+    Index line, furthest; /* the line to be crossed next, and the last that it has come to */
+    size_t tests;
     WorkCounter *work;
 } StrictSearch;
 
@@ -96,6 +98,7 @@ static bool raise_level(StrictSearch *search, Index line)
         double own = diagram_time(diagram, SKORO_SYSTEM, search->vertices[1][*level / 2]);
         if (metric_exceeds_max_lag(&diagram->metric, own, time))
             return false;
+        search->tests++;
         if (can_cross_at(search, line, *level))
             return true;
     }
@@ -120,36 +123,75 @@ static Index find_barrier(const StrictSearch *search, Index line)
     }
 }
 
-/* Searches for the lowest strict path as a detour does: levels rise only as far as they must. */
-static bool reaches_the_end(StrictSearch *search)
+/* Takes a step of the search for the lowest strict path. As in a detour, levels rise only as far as
+ * they must. Returns false once the search has ended, beyond the last line if there is a path. */
+static bool search_on(StrictSearch *search)
 {
-    Index last = search->counts[0], line = 1;
-    if (last == 0 || search->counts[1] == 0)
-        return last == search->counts[1];
-    search->levels[last] = 2 * search->counts[1];
-    while (line > 0 && line <= last && raise_level(search, line)) {
-        Index barrier = find_barrier(search, line);
-        if (barrier > 0)
-            search->levels[--line] = 2 * barrier;
-        else
-            line++;
+    if (search->line == 0 || search->line > search->counts[0] || !raise_level(search, search->line))
+        return false;
+    Index barrier = find_barrier(search, search->line);
+    if (barrier > 0)
+        search->levels[--search->line] = 2 * barrier;
+    else
+        search->line++;
+    search->furthest = index_max(search->furthest, search->line);
+    return true;
+}
+
+/* Returns false if memory runs out. The search calls the side `own` its reference. */
+static bool begin_search(StrictSearch *search, const Diagram *diagram, SkoroSide own,
+                         double distance, WorkCounter *work)
+{
+    Diagram turned = *diagram;
+    turned.curves[0] = diagram->curves[own];
+    turned.curves[1] = diagram->curves[other_side(own)];
+    *search = (StrictSearch){.diagrams = {turned, turned}, .line = 1, .work = work};
+    PerturbedDiagrams *diagrams = &search->diagrams;
+    metric_set_delta(&diagrams->near.metric, distance * (1 + EPSILON));
+    metric_set_delta(&diagrams->wider.metric, distance * (1 + EPSILON * WIDER_EPSILONS));
+    diagrams->near.metric.rounding = diagrams->wider.metric.rounding = diagram->metric.rounding;
+    search->levels = calloc((size_t)turned.curves[0].end, sizeof *search->levels);
+    if (!search->levels || !list_segments(search, 0) || !list_segments(search, 1))
+        return false;
+    search->levels[search->counts[0]] = 2 * search->counts[1];
+    return true;
+}
+
+/* The lowest path or the highest will do, and on periodic signals one costs far less (extremes.h).
+ * So the search that is further ahead takes most of the steps. */
+static bool reaches_the_end(StrictSearch searches[2])
+{
+    enum { STEPS_PER_TURN = 1024, LEADER_SHARE = 4 };
+    if (searches->counts[0] == 0 || searches->counts[1] == 0)
+        return searches->counts[0] == searches->counts[1];
+    for (;;) {
+        double speeds[2];
+        for (size_t k = 0; k < 2; k++)
+            speeds[k] = (double)searches[k].furthest / (double)searches[k].counts[0] /
+                        (double)(searches[k].tests + 1);
+        size_t leader = speeds[1] > speeds[0];
+        StrictSearch *search =
+            &searches[searches[leader].tests > LEADER_SHARE * searches[!leader].tests ? !leader
+                                                                                      : leader];
+        for (size_t step = 0; step < STEPS_PER_TURN; step++) {
+            if (!search_on(search))
+                return search->line > search->counts[0];
+        }
     }
-    return line > last;
 }
 
 SkoroError strict_path_exists(const Diagram *diagram, double distance, WorkCounter *work,
                               bool *exists)
 {
-    StrictSearch search = {.diagrams = {*diagram, *diagram}, .work = work};
-    PerturbedDiagrams *diagrams = &search.diagrams;
-    metric_set_delta(&diagrams->near.metric, distance * (1 + EPSILON));
-    metric_set_delta(&diagrams->wider.metric, distance * (1 + EPSILON * WIDER_EPSILONS));
-    diagrams->near.metric.rounding = diagrams->wider.metric.rounding = diagram->metric.rounding;
-    search.levels = calloc((size_t)diagram->curves[0].end, sizeof *search.levels);
-    bool is_ready = search.levels && list_segments(&search, 0) && list_segments(&search, 1);
-    *exists = is_ready && reaches_the_end(&search);
-    free(search.levels);
-    free(search.vertices[0]);
-    free(search.vertices[1]);
+    StrictSearch searches[2];
+    bool is_ready = true;
+    for (SkoroSide side = 0; side < 2; side++)
+        is_ready &= begin_search(&searches[side], diagram, side, distance, work);
+    *exists = is_ready && reaches_the_end(searches);
+    for (const StrictSearch *search = searches; search < searches + 2; search++) {
+        free(search->levels);
+        free(search->vertices[0]);
+        free(search->vertices[1]);
+    }
     return !is_ready ? SKORO_ERROR_MEMORY : work->stopped ? SKORO_ERROR_STOPPED : SKORO_OK;
 }
