@@ -14,8 +14,8 @@
 #include "strict.h"
 
 /* Relative widths of the bracket. Two paths seldom become feasible within the first width of each
- * other. If they do, the bracket is narrowed to the last. */
-static const double FIRST_WIDTH = 1e-5, LAST_WIDTH = 1e-11;
+ * other. If they do, the bracket is narrowed further, at most to the last. */
+static const double FIRST_WIDTH = 1e-5, WIDTH_RATIO = 1e-2, LAST_WIDTH = 1e-11;
 static const double PROGRESS_AFTER_DECISIONS = 0.5, PROGRESS_AFTER_PATH = 0.8;
 
 typedef struct {
@@ -101,18 +101,16 @@ static SkoroError find_critical(TracePair *pair, EdgePath *edges, CriticalValue 
     SkoroError error = isinf(lower_bound) && pair->diagram.metric.time_tolerance == 0
                            ? SKORO_ERROR_NO_PATH
                            : find_bracket(pair, lower_bound, &bracket);
-    if (error != SKORO_OK)
-        return error;
-    narrow(pair, &bracket, FIRST_WIDTH);
-    error = measure_path(pair, bracket, edges, critical);
-    if (error != SKORO_OK)
-        return error;
-    double just_below = critical->value * (1 - LAST_WIDTH);
-    if (just_below <= bracket.infeasible || !is_feasible_at(pair, just_below))
-        return SKORO_OK;
-    bracket.feasible = just_below;
-    narrow(pair, &bracket, LAST_WIDTH);
-    return measure_path(pair, bracket, edges, critical);
+    for (double width = FIRST_WIDTH; error == SKORO_OK; width *= WIDTH_RATIO) {
+        narrow(pair, &bracket, width);
+        error = measure_path(pair, bracket, edges, critical);
+        double just_below = critical->value * (1 - LAST_WIDTH);
+        if (error != SKORO_OK || width <= LAST_WIDTH || just_below <= bracket.infeasible ||
+            !is_feasible_at(pair, just_below))
+            break;
+        bracket.feasible = just_below;
+    }
+    return error;
 }
 
 static SkoroPairing pairing_of(const TracePair *pair, const SkoroTrace traces[2],
