@@ -110,7 +110,7 @@ static void note_forced_step(Witness *witness, const Region *region)
     /* The new lag is often unreachable from the border of the free space, but reachable from a
      * little further back. */
     if (best.shift > 0 && rank > witness->backtracked_at) {
-        witness->backtracked_at = rank;
+        witness->backtracked_at = rank + 2 * best.shift;
         path_backtrack(&witness->path, region, 2 * best.shift);
     }
     witness->forced_steps = 0;
