@@ -2,8 +2,9 @@
 
 enum { SAMPLES_PER_FIT = 3 };
 
-/* A distant lag must fit clearly better than a close one, or noise would keep changing the lag. */
-static const double CLEARLY_BETTER = 0.9;
+/* A distant lag must fit clearly better than a close one, or noise would keep changing the lag. Its
+ * misfit must be below this fraction of the other's, by NOISE times delta for each sample. */
+static const double CLEARLY_BETTER = 0.9, NOISE = 0.2;
 
 static double misfit(const Diagram *diagram, Corner corner)
 {
@@ -35,9 +36,10 @@ WitnessLag witness_lag_fit(const Diagram *diagram, Corner corner)
     if (index_min(held[0], held[1]) < SAMPLES_PER_FIT)
         return best;
 
-    double to_beat = CLEARLY_BETTER * misfit(diagram, corner);
+    double noise = NOISE * SAMPLES_PER_FIT * diagram->metric.delta;
+    double to_beat = CLEARLY_BETTER * misfit(diagram, corner) - noise;
     bool is_searching[2] = {true, true};
-    for (Index shift = 1; is_searching[0] || is_searching[1]; shift += 1 + shift / 2) {
+    for (Index shift = 1; to_beat > 0 && (is_searching[0] || is_searching[1]); shift += 1 + shift / 2) {
         for (SkoroSide side = 0; side < 2; side++) {
             Corner shifted = corner;
             shifted.at[side] -= shift;
@@ -47,7 +49,7 @@ WitnessLag witness_lag_fit(const Diagram *diagram, Corner corner)
                 continue;
             double fit = misfit(diagram, shifted);
             if (fit < to_beat) {
-                to_beat = CLEARLY_BETTER * fit;
+                to_beat = CLEARLY_BETTER * fit - noise;
                 best = (WitnessLag){lag_at(diagram, shifted), shift};
             }
             /* A very poor fit marks an obstacle. Any free space beyond it cannot be reached from
