@@ -3,19 +3,6 @@
 #include <stdlib.h>
 
 #include "detour.h"
-#include "sweep.h"
-#include "witness.h"
-
-struct Decider {
-    DeciderSetup setup;
-    Corner decided; /* the newest vertices that the verdict covers */
-    SkoroVerdict verdict;
-    Region region;
-    Witness witness; /* while the match conforms, its head is on a line through `decided` */
-    Extremes extremes;
-    BoxCache boxes[2];
-    Sweep *sweep; /* replaces the witness if the setup is plain; otherwise null */
-};
 
 Decider *decider_create(const DeciderSetup *setup)
 {
@@ -208,18 +195,6 @@ SkoroVerdict decider_advance(Decider *decider, Corner goal)
         }
     }
     return decider->verdict;
-}
-
-bool decider_try_quick_step(Decider *decider, SkoroSide side)
-{
-    if (decider->verdict != SKORO_CONFORMS || decider->sweep)
-        return false;
-    SkoroSide other = other_side(side);
-    if (decider->witness.path.head.at[other] < decider->decided.at[other] &&
-        !witness_keep_lag(&decider->witness, decider->setup.diagram))
-        return false;
-    decider->decided.at[side]++;
-    return true;
 }
 
 SkoroVerdict decider_run_from(Decider *decider, Corner start_corner)

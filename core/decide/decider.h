@@ -8,8 +8,9 @@
 #ifndef SKORO_DECIDE_DECIDER_H
 #define SKORO_DECIDE_DECIDER_H
 
-#include "core/geometry/work_counter.h"
-#include "path.h"
+#include "extremes.h"
+#include "sweep.h"
+#include "witness.h"
 
 typedef struct {
     const Diagram *diagram;
@@ -19,7 +20,17 @@ typedef struct {
     bool may_look_ahead; /* the curves are complete, so a violation need not wait for its sample */
 } DeciderSetup;
 
-typedef struct Decider Decider;
+/* The fields are here only so that decider_try_quick_step can be inline. */
+typedef struct {
+    DeciderSetup setup;
+    Corner decided; /* the newest vertices that the verdict covers */
+    SkoroVerdict verdict;
+    Sweep *sweep; /* replaces the witness if the setup is plain; otherwise null */
+    Witness witness; /* while the match conforms, its head is on a line through `decided` */
+    Region region;
+    Extremes extremes;
+    BoxCache boxes[2];
+} Decider;
 
 /* Returns null if memory runs out. The diagram and the work counter must outlive the decider. */
 Decider *decider_create(const DeciderSetup *setup);
@@ -56,8 +67,17 @@ void decider_forget_before(Decider *decider, Corner oldest);
 SkoroVerdict decider_advance(Decider *decider, Corner goal);
 
 /* The fast path for a single new vertex of `side`. Returns true if the match conforms with that
- * vertex. Otherwise nothing has changed, and the caller must use decider_advance. */
-bool decider_try_quick_step(Decider *decider, SkoroSide side);
+ * vertex. Otherwise nothing has changed, and the caller must use decider_advance. The match
+ * must conform so far, and the setup must not be plain. `diagram` is the setup's. */
+ALWAYS_INLINE bool decider_try_quick_step(Decider *decider, const Diagram *diagram, SkoroSide side, size_t signals)
+{
+    SkoroSide other = other_side(side);
+    if (decider->witness.path.head.at[other] < decider->decided.at[other] &&
+        !witness_keep_lag(&decider->witness, diagram, signals))
+        return false;
+    decider->decided.at[side]++;
+    return true;
+}
 
 /* Starts a new match with a free start at `start_corner`, and decides it to the end of the
  * curves. */

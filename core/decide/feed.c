@@ -83,6 +83,7 @@ static bool feed_block(SkoroMonitor *monitor, SkoroTrace *traces[2], SkoroVerdic
     }
     if (decision.verdict == SKORO_VIOLATES)
         *verdict = match_fail(monitor, false);
+    monitor_allow_quick_pushes(monitor);
     return is_taken;
 }
 

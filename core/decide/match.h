@@ -27,6 +27,7 @@ struct SkoroMonitor {
     Decider *decider;
     CurveStore stores[2];
     size_t max_vertices[2]; /* a store with this many must drop some or grow */
+    Index quick_until[2]; /* a push may take the fast path for the vertices before this one */
     MatchState match_state;
     bool is_finished;    /* the match failed because no sample will follow */
     Corner start_corner; /* the match starts on one of the two lines through this corner */
@@ -45,6 +46,15 @@ static inline Index monitor_sample_start(const SkoroMonitor *monitor, Index vert
 static inline double monitor_common_time(const SkoroMonitor *monitor)
 {
     return diagram_overlap(&monitor->diagram).to;
+}
+
+/* Call this after anything that changes the verdict or the room in a store. */
+static inline void monitor_allow_quick_pushes(SkoroMonitor *monitor)
+{
+    bool is_quick = monitor->match_state == MATCH_RUNNING && !monitor->options.plain_sweep &&
+                    decider_decision(monitor->decider).verdict == SKORO_CONFORMS && monitor->stores[0].is_verbatim;
+    for (SkoroSide side = 0; side < 2; side++)
+        monitor->quick_until[side] = is_quick ? monitor->diagram.curves[side].first + monitor->max_vertices[side] : 0;
 }
 
 /* After a violation, puts the next match's start at the common time. So a side that ran ahead loses

@@ -75,6 +75,7 @@ __attribute__((noinline)) static SkoroError decide(SkoroMonitor *monitor, SkoroV
                    : match_begin(monitor);
     if (*verdict == SKORO_VIOLATES)
         *verdict = match_fail(monitor, false);
+    monitor_allow_quick_pushes(monitor);
     return SKORO_OK;
 }
 
@@ -99,21 +100,37 @@ __attribute__((noinline)) static SkoroError push_slow(SkoroMonitor *monitor, Sko
     return decide(monitor, verdict);
 }
 
-SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time,
+/* `signals` is the monitor's. This is about twice as fast if it and the side are constants. */
+ALWAYS_INLINE SkoroError push(SkoroMonitor *monitor, SkoroSide side, size_t signals, double time,
                               const double *values, SkoroVerdict *verdict)
 {
-    if ((unsigned)side > SKORO_SYSTEM)
-        return SKORO_ERROR_ARGUMENT;
-    CurveStore *store = &monitor->stores[side];
+    Curve *curve = &monitor->diagram.curves[side];
     time -= monitor->time_shifts[side];
-    bool is_fast = monitor->match_state == MATCH_RUNNING && store->is_verbatim &&
-                   curve_store_count(store) < monitor->max_vertices[side];
-    if (!is_fast || !curve_store_append_verbatim(store, time, values))
+    if (curve->end >= monitor->quick_until[side] ||
+        !curve_store_append_verbatim(&monitor->stores[side], curve, signals, time, values))
         return push_slow(monitor, side, time, values, verdict);
-    if (!decider_try_quick_step(monitor->decider, side))
+    if (!decider_try_quick_step(monitor->decider, &monitor->diagram, side, signals))
         return decide(monitor, verdict);
     *verdict = SKORO_CONFORMS;
     return SKORO_OK;
+}
+
+__attribute__((noinline)) static SkoroError push_row(SkoroMonitor *monitor, SkoroSide side, double time, const double *values, SkoroVerdict *verdict)
+{
+    size_t signals = monitor->diagram.metric.signals;
+    if (side == SKORO_REFERENCE)
+        return push(monitor, SKORO_REFERENCE, signals, time, values, verdict);
+    return side == SKORO_SYSTEM ? push(monitor, SKORO_SYSTEM, signals, time, values, verdict) : SKORO_ERROR_ARGUMENT;
+}
+
+SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time,
+                              const double *values, SkoroVerdict *verdict)
+{
+    if (monitor->diagram.metric.signals == 1 && side == SKORO_REFERENCE)
+        return push(monitor, SKORO_REFERENCE, 1, time, values, verdict);
+    if (monitor->diagram.metric.signals == 1 && side == SKORO_SYSTEM)
+        return push(monitor, SKORO_SYSTEM, 1, time, values, verdict);
+    return push_row(monitor, side, time, values, verdict);
 }
 
 SkoroVerdict skoro_monitor_finish(SkoroMonitor *monitor)
@@ -138,6 +155,7 @@ void skoro_monitor_forget(SkoroMonitor *monitor, SkoroSide side)
     monitor->start_corner.at[other] =
         index_max(monitor->start_corner.at[other], monitor->stores[other].curve->first);
     monitor->match_state = MATCH_PENDING;
+    monitor_allow_quick_pushes(monitor);
 }
 
 SkoroSpan skoro_monitor_span(const SkoroMonitor *monitor)

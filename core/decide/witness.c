@@ -30,7 +30,7 @@ void witness_start(Witness *witness, const Diagram *diagram, Corner start_corner
 {
     path_start(&witness->path, start_corner, start);
     *witness =
-        (Witness){witness->path, lag_of_head(witness, diagram), .refit_after = MIN_REFIT_AFTER};
+        (Witness){witness->path, lag_of_head(witness, diagram), INTERVAL_EMPTY, .refit_after = MIN_REFIT_AFTER};
 }
 
 /* Chooses the neighbouring corner that best keeps the witness's lag. */
@@ -160,6 +160,17 @@ static bool walk_by_vectors(Witness *witness, const Diagram *diagram, size_t max
     return rows > 0;
 }
 
+/* The lags within half a step of the witness's, for which step_towards_lag would be diagonal. */
+static Interval lags_for_quick_steps(const Witness *witness, const Diagram *diagram)
+{
+    Index at = witness->path.head.at[0];
+    if (diagram->window != SKORO_WINDOW_AUTO || at == diagram->curves[0].first)
+        return INTERVAL_EMPTY;
+    double half = (diagram_time(diagram, 0, at) - diagram_time(diagram, 0, at - 1)) / 2;
+    return (Interval){larger(witness->lag - half, -diagram->metric.max_lag),
+                      smaller(witness->lag + half, diagram->metric.max_lag)};
+}
+
 bool witness_walk(Witness *witness, const Region *region, Corner goal)
 {
     const Diagram *diagram = region->diagram;
@@ -180,14 +191,8 @@ bool witness_walk(Witness *witness, const Region *region, Corner goal)
             return false;
         note_forced_step(witness, region);
     }
+    witness->quick_lags = lags_for_quick_steps(witness, diagram);
     return true;
-}
-
-bool witness_keep_lag(Witness *witness, const Diagram *diagram)
-{
-    return diagram->window == SKORO_WINDOW_AUTO &&
-           step_towards_lag(witness, diagram) == STEP_BOTH &&
-           step_to_corner(&witness->path, diagram, STEP_BOTH);
 }
 
 void witness_note_detour(Witness *witness, const Region *region)

@@ -14,6 +14,7 @@
 typedef struct {
     Path path;
     double lag;            /* the lag of the system that the witness tries to keep */
+    Interval quick_lags;   /* at which witness_keep_lag may step; empty until the first walk */
     unsigned forced_steps; /* since the lag was last fitted */
     unsigned refit_after;  /* the number of forced steps at which the lag is fitted again */
 
@@ -32,8 +33,22 @@ void witness_start(Witness *witness, const Diagram *diagram, Corner start_corner
 bool witness_walk(Witness *witness, const Region *region, Corner goal);
 
 /* Takes one diagonal step, if the next corner is free and keeps the lag. Both sides must have a
- * vertex after the head. */
-bool witness_keep_lag(Witness *witness, const Diagram *diagram);
+ * vertex after the head,. `signals` is the metric's. */
+ALWAYS_INLINE bool witness_keep_lag(Witness *witness, const Diagram *diagram, size_t signals)
+{
+    const Curve *reference = &diagram->curves[0], *system = &diagram->curves[1];
+    Index own = witness->path.head.at[0] + 1, other = witness->path.head.at[1] + 1;
+    size_t slots[2] = {curve_slot(reference, own), curve_slot(system, other)};
+    double lag = system->times[slots[1]] - reference->times[slots[0]];
+    if (!(lag >= witness->quick_lags.from && lag <= witness->quick_lags.to &&
+          metric_value_distance_of(&diagram->metric, signals, reference->values + slots[0] * signals,
+                                system->values + slots[1] * signals) <= diagram->metric.delta))
+        return false;
+    *path_next(&witness->path, 0, own) = other;
+    *path_next(&witness->path, 1, other) = own + 1;
+    witness->path.head = (DiagramPosition){{own, other}, {0, 0}};
+    return true;
+}
 
 /* Call this after a detour has moved the path's head. */
 void witness_note_detour(Witness *witness, const Region *region);

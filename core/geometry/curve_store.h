@@ -54,19 +54,20 @@ void curve_store_append_extra(CurveStore *store, double time, const double *valu
                               size_t taken);
 
 /* The fast path, which validates and appends at once. The store must be verbatim and not empty.
- * Returns false if the sample is invalid. */
-static inline bool curve_store_append_verbatim(CurveStore *store, double time, const double *values)
+ * `curve` and `signals` are the store's. Returns false if the sample is invalid. */
+ALWAYS_INLINE bool curve_store_append_verbatim(CurveStore *store, Curve *curve, size_t signals, double time, const double *values)
 {
-    Curve *curve = store->curve;
     Index end = curve->end;
-    size_t slot = curve_slot(curve, end), signals = store->options->signal_count;
-    if (!(time >= curve_time(curve, end - 1) && time <= DBL_MAX))
-        return false;
+    size_t slot = curve_slot(curve, end);
+    double *restrict row = store->values + slot * signals;
+    /* Only a finite number times 0 is 0, so one test covers them all. */
+    double zero = 0 * time;
     for (size_t k = 0; k < signals; k++) {
-        if (!(fabs(values[k]) <= DBL_MAX))
-            return false;
-        store->values[slot * signals + k] = values[k];
+        zero += 0 * values[k];
+        row[k] = values[k];
     }
+    if (!(zero == 0 && time >= curve_time(curve, end - 1)))
+        return false;
     store->times[slot] = time;
     curve->end = end + 1;
     return true;

@@ -87,27 +87,35 @@ void metric_set_delta(Metric *metric, double distance);
 /* Sets delta slightly above `threshold`, so that a tie conforms in spite of rounding. */
 void metric_set_threshold(Metric *metric, double threshold);
 
-/* The norm of the difference of two rows, in tolerances. */
-static inline double metric_value_distance(const Metric *metric, const double *a, const double *b)
+/* As metric_value_distance. `signals` is the metric's, and may be given as a constant. */
+ALWAYS_INLINE double metric_value_distance_of(const Metric *metric, size_t signals, const double *a, const double *b)
 {
     const double *weights = metric->weights;
+    if (signals == 1)
+        return fabs(*a - *b) * *weights;
     double total = 0;
     switch (metric->norm) {
     case SKORO_LINF:
-        for (size_t k = 0; k < metric->signals; k++)
+        for (size_t k = 0; k < signals; k++)
             total = larger(total, fabs(a[k] - b[k]) * weights[k]);
         return total;
     case SKORO_L1:
-        for (size_t k = 0; k < metric->signals; k++)
+        for (size_t k = 0; k < signals; k++)
             total += fabs(a[k] - b[k]) * weights[k];
         return total;
     default:
-        for (size_t k = 0; k < metric->signals; k++) {
+        for (size_t k = 0; k < signals; k++) {
             double difference = (a[k] - b[k]) * weights[k];
             total += difference * difference;
         }
         return sqrt(total);
     }
+}
+
+/* The norm of the difference of two rows, in tolerances. */
+static inline double metric_value_distance(const Metric *metric, const double *a, const double *b)
+{
+    return metric_value_distance_of(metric, metric->signals, a, b);
 }
 
 /* Whether `later` is more than max_lag after `earlier`. */
