@@ -18,6 +18,16 @@ foreach(path ${c_tests})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
 endforeach()
 
+# Short traces seldom need the extreme paths, so these also run with a detour that turns to them at
+# once.
+foreach(name test_witness test_exact)
+  add_executable(${name}_extremes property/${name}.c ${PROJECT_SOURCE_DIR}/core/decide/detour.c)
+  target_compile_definitions(${name}_extremes PRIVATE SKORO_EAGER_EXTREMES)
+  target_link_libraries(${name}_extremes PRIVATE simulated_rig PkgConfig::CMOCKA)
+  add_test(NAME ${name}_extremes COMMAND ${name}_extremes WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${name}_extremes PROPERTIES TIMEOUT 600)
+endforeach()
+
 add_executable(simulate simulation/audit.c simulation/invariants.c simulation/main.c
   simulation/narration.c simulation/probes.c simulation/recorded.c simulation/results.c
   simulation/trial.c simulation/true_rig.c)

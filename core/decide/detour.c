@@ -1,8 +1,14 @@
 #include "detour.h"
 
 /* Once a detour has made LONG_DETOUR tests, each further one earns EXTREMES_SHARE for the searches
- * for the extreme paths. */
-enum { LONG_DETOUR = 4096, EXTREMES_SHARE = 3, TESTS_PER_TURN = 256 };
+ * for the extreme paths. Tests have a build in which those decide nearly every detour. */
+#ifdef SKORO_EAGER_EXTREMES
+enum { LONG_DETOUR = 1, EXTREMES_SHARE = 1000 };
+#else
+enum { LONG_DETOUR = 4096, EXTREMES_SHARE = 3 };
+#endif
+
+enum { TESTS_PER_TURN = 256 };
 
 /* Sets up a search for a way across `line`, on `segment` or later. */
 static PathSearch start_search(Path *path, const Region *region, SkoroSide side, Index line,
@@ -42,7 +48,7 @@ static const PathSearch *run_searches(PathSearch searches[2], Extremes *extremes
     while (!decisive && !work->stopped) {
         size_t before = tests_of(searches);
         decisive = take_turn(searches, work);
-        if (!decisive && extremes && before >= LONG_DETOUR) {
+        if (!decisive && extremes && tests_of(searches) >= LONG_DETOUR) {
             extremes->allowance += EXTREMES_SHARE * (tests_of(searches) - before);
             decisive = extremes_search(extremes, searches->scanner.region, goal, work);
         }

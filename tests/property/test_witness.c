@@ -18,15 +18,20 @@ static SkoroThresholdBounds least_threshold(const Pair *pair, bool plain)
     return bounds;
 }
 
-static Pair *pair_near_threshold(Random *random)
+static Pair *near_threshold(Pair *pair, Random *random)
 {
     static const double FACTORS[] = {0.5, 0.7, 0.9, 0.97, 0.99, 1, 1.01, 1.05};
-    Pair *pair =
-        random_chance(random, 0.4) ? pair_of_slow_signals(random) : pair_of_signals(random);
     double threshold =
         least_threshold(pair, false).high * FACTORS[random_below(random, COUNT(FACTORS))];
     pair->options.threshold = random_chance(random, 0.15) ? ceil(threshold) : threshold;
     return pair;
+}
+
+static Pair *pair_near_threshold(Random *random)
+{
+    return near_threshold(random_chance(random, 0.4) ? pair_of_slow_signals(random)
+                                                     : pair_of_signals(random),
+                          random);
 }
 
 static SkoroVerdict *plain_verdicts(Pair *pair, const SkoroSide *order)
@@ -80,6 +85,20 @@ TEST(the_witness_gives_the_plain_verdict_on_every_sample)
         violations += expect_plain_verdicts(pair_near_threshold(&random), &random, seed);
     }
     assert_true(violations > SEEDS / 2);
+}
+
+TEST(long_detours_give_the_plain_verdict_and_the_plain_least_threshold)
+{
+    size_t violations = 0;
+    for (uint64_t seed = 0; seed < SEEDS / 8; seed++) {
+        Random random = {seed};
+        Pair *pair = near_threshold(pair_of_periodic_signals(&random), &random);
+        if (seed % 5 == 0)
+            assert_for_seed(seed,
+                            least_threshold(pair, false).high == least_threshold(pair, true).high);
+        violations += expect_plain_verdicts(pair, &random, seed);
+    }
+    assert_true(violations > SEEDS / 16);
 }
 
 TEST(feeding_blocks_stops_on_the_samples_that_violate)
@@ -196,6 +215,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ties_and_the_corners_of_a_window_get_the_plain_verdict),
         cmocka_unit_test(the_witness_gives_the_plain_verdict_on_every_sample),
+        cmocka_unit_test(long_detours_give_the_plain_verdict_and_the_plain_least_threshold),
         cmocka_unit_test(feeding_blocks_stops_on_the_samples_that_violate),
         cmocka_unit_test(feeding_stops_just_before_a_sample_that_it_cannot_take),
         cmocka_unit_test(a_short_horizon_adds_no_alarm_and_misses_none_that_it_shows),

@@ -156,6 +156,27 @@ Pair *pair_of_slow_signals(Random *random)
     return draw_signals(random, (double)(4 + random_below(random, 6)));
 }
 
+Pair *pair_of_periodic_signals(Random *random)
+{
+    enum { ROWS = 2500 };
+    size_t signals = random_chance(random, 0.7) ? 1 : 2 + random_below(random, 4),
+           shape = random_below(random, 5);
+    Pair *pair = pair_create(signals, ROWS);
+    pair->options.time_tolerance = random_between(random, 30, 80);
+    pair->options.horizon = INFINITY;
+    double speed = random_between(random, 0.3, 1), error = random_between(random, -0.2, 0.2);
+    double noise = shape == 4 ? 2 : random_between(random, 0, 0.3);
+    for (SkoroSide side = 0; side < 2; side++) {
+        for (size_t row = 0; row < ROWS; row++) {
+            double *values = pair_add(pair, side, (double)row);
+            for (size_t k = 0; k < signals; k++)
+                values[k] = shape_at(shape, speed * (1 + side * error) * (double)row + (double)k) +
+                            noise * random_between(random, -1, 1);
+        }
+    }
+    return pair;
+}
+
 SkoroSide *pair_time_order(const Pair *pair)
 {
     SkoroSide *order = allocate(pair_samples(pair), sizeof *order);

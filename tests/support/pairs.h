@@ -36,6 +36,10 @@ Pair *pair_of_signals(Random *random);
  * scans can skip by bounding boxes. */
 Pair *pair_of_slow_signals(Random *random);
 
+/* Draws thousands of samples that need long detours: a wave or PWM whose frequency is wrong in the
+ * system, or only noise. The time tolerance holds many periods. */
+Pair *pair_of_periodic_signals(Random *random);
+
 /* These return an order of arrival, as the side of each sample in turn: in time order, or in random
  * bursts. The caller frees the array. */
 SkoroSide *pair_time_order(const Pair *pair);
