@@ -1,7 +1,7 @@
 # What skoro/skoro.h needs. The installed library holds only this.
 set(streaming
   geometry/box_cache.c geometry/curve_store.c geometry/diagram.c geometry/free_interval.c
-  geometry/metric.c geometry/options.c geometry/scaling.c geometry/vector_loops.c
+  geometry/metric.c geometry/options.c geometry/ring.c geometry/scaling.c geometry/vector_loops.c
   decide/angle_turns.c decide/decider.c decide/detour.c decide/extremes.c decide/feed.c
   decide/horizon.c decide/match.c decide/monitor.c decide/path.c decide/path_search.c 
   decide/region.c decide/scan.c decide/start_set.c decide/sweep.c decide/witness.c decide/witness_lag.c

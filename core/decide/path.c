@@ -7,12 +7,12 @@ bool path_reserve(Path *path, SkoroSide side, const Curve *curve, size_t vertice
     size_t capacity = ring_capacity(vertices);
     if (capacity <= path->capacities[side])
         return true;
-    Index *next = malloc(capacity * sizeof *next);
+    Index *next = realloc(path->next[side], capacity * sizeof *next);
     if (!next)
         return false;
-    for (Index vertex = curve->first; path->next[side] && vertex <= path->head.at[side]; vertex++)
-        next[(size_t)vertex & (capacity - 1)] = *path_next(path, side, vertex);
-    free(path->next[side]);
+    if (path->capacities[side] > 0)
+        ring_spread(next, sizeof *next, path->capacities[side], capacity, curve->first,
+                    path->head.at[side] + 1);
     path->next[side] = next;
     path->capacities[side] = capacity;
     return true;

@@ -37,23 +37,17 @@ bool curve_store_reserve(CurveStore *store, size_t vertices)
     if (store->subdivides && !store->unscaled && !(store->unscaled = calloc(2, row_size)))
         return false;
     size_t capacity = ring_capacity(vertices);
-    double *times = malloc(capacity * sizeof *times), *values = malloc(capacity * row_size);
-    if (!times || !values) {
-        free(times);
-        free(values);
-        return false;
-    }
-
     Curve *curve = store->curve;
-    for (Index vertex = curve->first; vertex < curve->end; vertex++) {
-        size_t slot = (size_t)vertex & (capacity - 1);
-        times[slot] = curve_time(curve, vertex);
-        memcpy(values + slot * signals, row_at(store, vertex), row_size);
-    }
-    free(store->times);
-    free(store->values);
+    double *times = realloc(store->times, capacity * sizeof *times);
+    if (!times)
+        return false;
     curve->times = store->times = times;
+    double *values = realloc(store->values, capacity * row_size);
+    if (!values)
+        return false;
     curve->values = store->values = values;
+    ring_spread(times, sizeof *times, store->capacity, capacity, curve->first, curve->end);
+    ring_spread(values, row_size, store->capacity, capacity, curve->first, curve->end);
     curve->mask = capacity - 1;
     store->capacity = capacity;
     return true;

@@ -16,6 +16,7 @@
 #define SKORO_GEOMETRY_DIAGRAM_H
 
 #include "free_interval.h"
+#include "ring.h"
 
 /* Numbers a curve's vertices from its creation. A segment has the index of its first vertex. */
 typedef uint64_t Index;
@@ -69,15 +70,6 @@ static inline Corner position_corner(DiagramPosition position)
 static inline Index corner_rank(Corner corner)
 {
     return corner.at[0] + corner.at[1];
-}
-
-/* The size of a ring that can hold `vertices`: a power of two. */
-static inline size_t ring_capacity(size_t vertices)
-{
-    size_t capacity = 64;
-    while (capacity < vertices)
-        capacity *= 2;
-    return capacity;
 }
 
 static inline size_t curve_slot(const Curve *curve, Index vertex)
