@@ -4,8 +4,8 @@
 #include "horizon.h"
 
 /* Blocks start small with each match, so that little is wasted if it fails again soon. They then
- * double up to a size that fits in the cache. */
-enum { FIRST_BLOCK = 16, DOUBLES_PER_BLOCK = 1 << 13, MIN_FULL_BLOCK = 128 };
+ * double up to a size that fits in the cache. The fewest samples are quicker to push. */
+enum { MIN_BLOCK = 4, FIRST_BLOCK = 16, DOUBLES_PER_BLOCK = 1 << 13, MIN_FULL_BLOCK = 128 };
 
 static void skip(SkoroTrace *trace, size_t samples, size_t signals)
 {
@@ -94,7 +94,8 @@ SkoroError skoro_monitor_feed(SkoroMonitor *monitor, SkoroTrace *reference, Skor
     *verdict = monitor->match_state == MATCH_RUNNING ? decider_decision(monitor->decider).verdict
                                                      : SKORO_WAITING;
     while (*verdict != SKORO_VIOLATES && reference->count + system->count > 0) {
-        if (monitor->match_state == MATCH_RUNNING && !monitor->stores[0].subdivides &&
+        if (reference->count + system->count >= MIN_BLOCK &&
+            monitor->match_state == MATCH_RUNNING && !monitor->stores[0].subdivides &&
             monitor->time_shifts[SKORO_SYSTEM] == 0 && feed_block(monitor, traces, verdict))
             continue;
         SkoroError error = push_earliest(monitor, traces, verdict);

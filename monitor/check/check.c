@@ -15,6 +15,7 @@ struct Check {
     const Runs *runs;             /* the scheduler's */
     const PairProgress *progress; /* the scheduler's */
     SideInput *sides[2];
+    size_t block_capacity, last_block; /* in rows */
     Watchdog *watchdog;
     uint64_t last_event_pair; /* the last pair of runs in which there was an event */
     int64_t first_seq;        /* of the events in that pair */
@@ -89,7 +90,8 @@ Check *check_create(const CheckSetup *setup)
     Check *check = allocate(1, sizeof *check);
     *check = (Check){.setup = *setup,
                      .reporter = {&check->setup.listener, check, emit_alarm},
-                     .state_levels = state_levels_create(config)};
+                     .state_levels = state_levels_create(config),
+                     .block_capacity = block_capacity(config->names.count)};
     const RunRules *rules = &check->setup.rules;
     ClearPolicy policy = clear_policy_of(config);
     check->health = health_alarms_create(&check->reporter);
@@ -134,9 +136,63 @@ void check_gap(Check *check, SkoroSide side, const Gap *gap)
     side_input_gap(check->sides[side], gap);
 }
 
+/* Passes the first points through the stages as one block of rows, if they need no other work.
+ * `taken` limits their number, and then tells it. */
+static bool pass_points(Check *check, const PointBlock points[2], const TimeMerge *merge,
+                        size_t taken[2])
+{
+    double values[2][MAX_BLOCK_VALUES];
+    for (SkoroSide side = 0; side < 2; side++)
+        taken[side] =
+            side_input_count_passing(check->sides[side], &points[side], taken[side], values[side]);
+    time_merge_cut(merge, taken);
+    SkoroTrace rows[2];
+    for (SkoroSide side = 0; side < 2; side++) {
+        rows[side] = (SkoroTrace){points[side].times, values[side], taken[side]};
+        if (taken[side] > 0)
+            side_input_pass(check->sides[side], rows[side],
+                            point_block_at(&points[side], taken[side] - 1).watermark);
+    }
+    run_scheduler_add_whole(check->scheduler, rows);
+    return taken[0] + taken[1] > 0;
+}
+
+void check_add_some(Check *check, PointBlock points[2])
+{
+    TimeMerge merge = {{points[0].times, points[1].times}, {points[0].count, points[1].count}, 0};
+    if (points[0].count > 0 && points[1].count > 0)
+        merge.shift = side_input_epoch(check->sides[1]) - side_input_epoch(check->sides[0]);
+    SkoroSide first = time_merge_first(&merge);
+    size_t taken[2] = {0, 0};
+    taken[first] = check->block_capacity > 0;
+    if (points[0].count + points[1].count > 1 && run_scheduler_takes_blocks(check->scheduler)) {
+        /* Blocks grow by doubling, so little is wasted where one side often cuts the other's short.
+         */
+        size_t limit = 2 * check->last_block < check->block_capacity ? 2 * check->last_block + 1
+                                                                     : check->block_capacity;
+        for (SkoroSide side = 0; side < 2; side++)
+            taken[side] = points[side].count < limit ? points[side].count : limit;
+    }
+    if (!pass_points(check, points, &merge, taken)) {
+        Point point = point_block_at(&points[first], 0);
+        side_input_add(check->sides[first], &point);
+        taken[first] = 1;
+    }
+    check->last_block = taken[0] + taken[1];
+    point_block_skip(&points[0], taken[0]);
+    point_block_skip(&points[1], taken[1]);
+}
+
+void check_add_block(Check *check, SkoroSide side, PointBlock block)
+{
+    PointBlock points[2] = {{0}, {0}};
+    for (points[side] = block; points[side].count > 0;)
+        check_add_some(check, points);
+}
+
 void check_add(Check *check, SkoroSide side, const Point *point)
 {
-    side_input_add(check->sides[side], point);
+    check_add_block(check, side, point_as_block(point));
 }
 
 void check_add_lead_in(Check *check, SkoroSide side, const Point *point)

@@ -305,6 +305,28 @@ void side_input_add(SideInput *input, const Point *point)
     }
 }
 
+size_t side_input_count_passing(const SideInput *input, const PointBlock *points, size_t count,
+                                double *rows)
+{
+    return count > 0 && !input->lacks_origin && !input->run->is_over && input->run->points > 0
+               ? resampler_count_passing(input->resampler, points, count, rows)
+               : 0;
+}
+
+void side_input_pass(SideInput *input, SkoroTrace rows, Watermark watermark)
+{
+    Run *run = input->run;
+    double last = rows.times[rows.count - 1];
+    run->points += rows.count;
+    run->received.until = last > run->received.until ? last : run->received.until;
+    resampler_pass(input->resampler, rows, watermark);
+}
+
+double side_input_epoch(const SideInput *input)
+{
+    return input->run->epoch;
+}
+
 void side_input_set_watermark(SideInput *input, Watermark watermark)
 {
     if (input->run)

@@ -35,6 +35,14 @@ void side_input_set_watermark(SideInput *input, Watermark watermark);
 void side_input_await_trigger(SideInput *input, double seconds);
 void side_input_set_trigger_result(SideInput *input, TriggerResult result);
 
+/* As resampler_count_passing and resampler_pass. The caller gives the rows to the scheduler. */
+size_t side_input_count_passing(const SideInput *input, const PointBlock *points, size_t count,
+                                double *rows);
+void side_input_pass(SideInput *input, SkoroTrace rows, Watermark watermark);
+
+/* Of the current run, which must exist. */
+double side_input_epoch(const SideInput *input);
+
 /* The stream has gone silent, so its rows stop waiting for later samples. */
 void side_input_pause(SideInput *input);
 

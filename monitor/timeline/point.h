@@ -62,4 +62,33 @@ typedef struct {
     Watermark watermark;
 } Point;
 
+/* Consecutive points of one run, with no gap between them. The watermarks of all but the last are
+ * their own times. */
+typedef struct {
+    const double *times, *values; /* `width` values for each point */
+    size_t count, width;
+    Watermark watermark; /* of the last */
+} PointBlock;
+
+static inline PointBlock point_as_block(const Point *point)
+{
+    return (PointBlock){&point->time, point->values, 1, 0, point->watermark};
+}
+
+static inline Point point_block_at(const PointBlock *block, size_t index)
+{
+    double time = block->times[index];
+    return (Point){time, block->values + index * block->width,
+                   index + 1 < block->count ? (Watermark){time, time} : block->watermark};
+}
+
+static inline void point_block_skip(PointBlock *block, size_t count)
+{
+    if (count == 0)
+        return;
+    block->times += count;
+    block->values += count * block->width;
+    block->count -= count;
+}
+
 #endif

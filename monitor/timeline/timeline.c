@@ -372,9 +372,24 @@ void timeline_add(Timeline *timeline, double time, const double *values)
     if (stream_is_gap(timeline->gap_context.config, time - from))
         timeline->listener.gap(timeline->listener.context,
                                &(Gap){GAP_LONG_STEP, from, time, time - from, false, NULL});
-    timeline->recorded_time = time;
-    timeline->stats.accepted++;
+    timeline_pass(timeline, time, 1);
     timeline->listener.point(timeline->listener.context, &(Point){time, values, {time, time}});
+}
+
+size_t timeline_count_unbroken(const Timeline *timeline, const double *times, size_t count)
+{
+    const StreamConfig *config = timeline->gap_context.config;
+    for (size_t k = 0; k < count && !isnan(config->max_gap); k++) {
+        if (stream_is_gap(config, times[k] - (k > 0 ? times[k - 1] : timeline->recorded_time)))
+            return k;
+    }
+    return count;
+}
+
+void timeline_pass(Timeline *timeline, double last, size_t count)
+{
+    timeline->recorded_time = last;
+    timeline->stats.accepted += count;
 }
 
 void timeline_add_lead_in(Timeline *timeline, double time, const double *values)

@@ -231,16 +231,36 @@ static void watch_secondary_faults(Matcher *matcher, SkoroSide side, double time
         report_with_secondary(matcher, blame, time, VIOLATION_IN_MATCH);
 }
 
-MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const double *values,
-                           GapProximity proximity)
+static inline bool needs_each_verdict(const Tier *tier)
+{
+    return tier->state->is_raised || tier->is_suppressed || tier->incident.seq != 0;
+}
+
+bool matcher_takes_blocks(const Matcher *matcher)
+{
+    const Tier *tier = matcher->lowest;
+    return tier == &matcher->tiers[TIER_ALARM] && matcher->progress.conforms &&
+           !needs_each_verdict(tier) && !matcher->secondary_faults;
+}
+
+MatcherResult matcher_feed(Matcher *matcher, const SkoroTrace rows[2], GapProximity proximity,
+                           size_t taken[2])
 {
     bool had_secondary_faults = matcher->secondary_faults != NULL, is_suppressed = false;
     Tier *tier = matcher->lowest;
+    SkoroSide side = SKORO_REFERENCE;
+    double time = NAN;
     for (;; tier++) {
-        if (skoro_monitor_push(tier->monitor, side, time, values, &tier->verdict) != SKORO_OK)
+        SkoroTrace left[2] = {rows[0], rows[1]};
+        SkoroError error = skoro_monitor_feed(tier->monitor, &left[0], &left[1], &tier->verdict);
+        taken[0] = rows[0].count - left[0].count;
+        taken[1] = rows[1].count - left[1].count;
+        if (error != SKORO_OK && taken[0] + taken[1] == 0)
             return MATCHER_FULL;
-        is_suppressed = (tier->verdict == SKORO_VIOLATES || tier->state->is_raised ||
-                         tier->is_suppressed || tier->incident.seq != 0) &&
+        side = taken[0] == 0 ||
+               (taken[1] > 0 && rows[1].times[taken[1] - 1] >= rows[0].times[taken[0] - 1]);
+        time = rows[side].times[taken[side] - 1];
+        is_suppressed = (tier->verdict == SKORO_VIOLATES || needs_each_verdict(tier)) &&
                         apply_verdict(matcher, tier, time, proximity);
         if (tier == &matcher->tiers[TIER_ALARM])
             break;
@@ -248,7 +268,7 @@ MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const 
     matcher->progress.has_verdict |= tier->verdict != SKORO_WAITING;
     matcher->progress.conforms = tier->verdict == SKORO_CONFORMS;
     if (had_secondary_faults)
-        watch_secondary_faults(matcher, side, time, values, proximity);
+        watch_secondary_faults(matcher, side, time, rows[side].values, proximity);
     return is_suppressed ? MATCHER_SUPPRESSED : MATCHER_ACCEPTED;
 }
 

@@ -31,15 +31,20 @@ void matcher_begin_run(Matcher *matcher, double epoch);
 typedef enum {
     MATCHER_ACCEPTED,
     MATCHER_SUPPRESSED, /* the match failed, but lost samples may be why, so nothing was raised */
-    MATCHER_FULL,       /* libskoro had no room, so the row was not taken */
+    MATCHER_FULL,       /* libskoro had no room, so no row was taken */
 } MatcherResult;
 
 /* Where a row lies with regard to an interpolated gap. A failure within one is suppressed, and so
  * is the first failure near one. */
 typedef enum { NO_GAP_NEARBY, NEAR_GAP, WITHIN_GAP } GapProximity;
 
-MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const double *values,
-                           GapProximity proximity);
+/* Whether only a violation would need any work. That is never so with a threshold for warnings. */
+bool matcher_takes_blocks(const Matcher *matcher);
+
+/* Takes rows in time order, up to one that violates or for which there is no room, and tells how
+ * many it has taken. There may be more than one only if matcher_takes_blocks allows. */
+MatcherResult matcher_feed(Matcher *matcher, const SkoroTrace rows[2], GapProximity proximity,
+                           size_t taken[2]);
 
 /* What the match leaves out has proved a violation at `time`. */
 void matcher_violate(Matcher *matcher, SkoroBlame blame, double time, ViolationPlace place);

@@ -27,6 +27,7 @@ struct PairEdges {
     ExtraMatches *matches;
 
     double edge_at;      /* the latest time at which a polyline began or ended */
+    bool is_near_edge;   /* at the last review */
     bool is_young;       /* the variations may still grow for the samples in `unmatched` */
     double unmatched_at; /* of the first sample in `unmatched` that is not outside; or NaN */
     UnmatchedSet unmatched;
@@ -349,9 +350,9 @@ double pair_edges_review(PairEdges *edges)
                          extra_matches_advance(edges->matches, known));
     for (SkoroSide side = 0; side < 2; side++)
         row_log_drop_before(&edges->logs[side], needed);
-    bool is_near_edge = checked <= edges->edge_at + edge_check_reach(edges->check, known) ||
-                        (!edges->is_young && !isnan(edges->unmatched_at));
-    return is_near_edge ? nextafter(known, INFINITY) : known + review_interval(edges);
+    edges->is_near_edge = checked <= edges->edge_at + edge_check_reach(edges->check, known) ||
+                          (!edges->is_young && !isnan(edges->unmatched_at));
+    return edges->is_near_edge ? nextafter(known, INFINITY) : known + review_interval(edges);
 }
 
 void pair_edges_set_clock_back(PairEdges *edges, double time)
@@ -366,6 +367,11 @@ bool pair_edges_is_busy(const PairEdges *edges)
     return edge_check_progress(edges->check) <=
                extra_matches_last_partial_row(edges->matches) + edges->limits.max_lag ||
            !isnan(edges->unmatched_at);
+}
+
+bool pair_edges_is_idle(const PairEdges *edges)
+{
+    return !edges->is_near_edge && isnan(edges->unmatched_at);
 }
 
 bool pair_edges_has_unmatched(const PairEdges *edges)

@@ -44,6 +44,9 @@ void pair_edges_set_clock_back(PairEdges *edges, double time);
 /* Whether rows that are partial, or samples that are unmatched, wait for a review. */
 bool pair_edges_is_busy(const PairEdges *edges);
 
+/* Whether the last review was far from any edge, and left no sample unmatched. */
+bool pair_edges_is_idle(const PairEdges *edges);
+
 /* Whether some sample is unmatched, and not accepted so far. */
 bool pair_edges_has_unmatched(const PairEdges *edges);
 

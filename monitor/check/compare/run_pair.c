@@ -271,12 +271,12 @@ static void suppress(RunPair *pair, Span step)
                   run->epoch + time, pair->setup.rules->names[side]);
 }
 
-static void charge_row(RunPair *pair)
+static void charge_rows(RunPair *pair, size_t rows)
 {
     if (!pair->setup.budget_pool)
         return;
     uint64_t work = matcher_work(pair->setup.matcher) + pair->edges_work;
-    budget_spend(&pair->budget, WORK_PER_ROW + (int64_t)(work - pair->work));
+    budget_spend(&pair->budget, WORK_PER_ROW * (int64_t)rows + (int64_t)(work - pair->work));
     pair->work = work;
 }
 
@@ -287,11 +287,48 @@ static bool faces_exclusion(const PairProgress *progress, SkoroSide side)
            !pair_is_exhausted(progress, !side);
 }
 
-static void take_row(RunPair *pair, SkoroSide side, double time, const double *values)
+/* Extends the polylines by the rows that the matcher has taken, all but the last of which have
+ * needed nothing else. */
+static inline void extend_polylines(PairProgress *progress, const SkoroTrace rows[2],
+                                    const size_t taken[2])
+{
+    double until[2] = {progress->polylines[0].span.until, progress->polylines[1].span.until};
+    size_t next[2] = {0, 0}, steps = 0;
+    while (next[0] < taken[0] || next[1] < taken[1]) {
+        if (next[1] == taken[1] ||
+            (next[0] < taken[0] && rows[0].times[next[0]] <= rows[1].times[next[1]])) {
+            steps += until[0] < until[1];
+            until[0] = rows[0].times[next[0]++];
+        } else {
+            steps += until[1] < until[0];
+            until[1] = rows[1].times[next[1]++];
+        }
+    }
+    progress->steps += steps;
+    for (SkoroSide side = 0; side < 2; side++) {
+        progress->polylines[side].rows += taken[side];
+        progress->polylines[side].span.until = until[side];
+        progress->reached[side] = taken[side] > 0 ? until[side] : progress->reached[side];
+    }
+}
+
+static void begin_polyline(RunPair *pair, SkoroSide side, double time)
+{
+    pair->progress.polylines[side].span.from = time;
+    pair_coverage_begin_polyline(pair->coverage, side, time);
+    pair_edges_begin_polyline(pair->edges, time);
+    pair->review_at = -INFINITY;
+}
+
+/* Takes rows in the pair's times, of which the first is of `side`, and tells how many it has taken.
+ * There may be more than one only if run_pair_takes_blocks allows, so that only the first needs the
+ * tests that come before the matcher. */
+static void take_rows(RunPair *pair, SkoroSide side, const SkoroTrace rows[2], size_t taken[2])
 {
     enum { MAX_UNNEEDED_ROWS = 64 };
     PairProgress *progress = &pair->progress;
     Polyline *polyline = &progress->polylines[side];
+    const double time = rows[side].times[0], *values = rows[side].values;
     /* A row more than a time tolerance beyond the other side's end can decide nothing. */
     if (pair_is_exhausted(progress, !side) &&
         !(polyline->span.until <= progress->reached[!side] + pair->max_lag) &&
@@ -308,10 +345,11 @@ static void take_row(RunPair *pair, SkoroSide side, double time, const double *v
         report_not_replayed(pair, !side);
     GapProximity proximity = gap_proximity(pair, side, time);
     double common_before = pair_common_time(progress);
-    MatcherResult result = matcher_push(pair->setup.matcher, side, time, values, proximity);
-    charge_row(pair);
-    progress->reached[side] = time;
+    MatcherResult result = matcher_feed(pair->setup.matcher, rows, proximity, taken);
+    charge_rows(pair, taken[0] + taken[1] + (result == MATCHER_FULL));
     if (result == MATCHER_FULL) {
+        taken[side] = 1;
+        progress->reached[side] = time;
         end_polyline(pair, side, POLYLINE_BROKEN);
         report_overrun(pair, side);
         return;
@@ -320,14 +358,9 @@ static void take_row(RunPair *pair, SkoroSide side, double time, const double *v
         pair_edges_add(pair->edges, side, time, values, ROW_WHOLE);
         pair_history_add(pair->history, side, time, values, ROW_WHOLE);
     }
-    if (polyline->rows++ == 0) {
-        polyline->span.from = time;
-        pair_coverage_begin_polyline(pair->coverage, side, time);
-        pair_edges_begin_polyline(pair->edges, time);
-        pair->review_at = -INFINITY;
-    }
-    progress->steps += polyline->span.until < progress->polylines[!side].span.until;
-    polyline->span.until = time;
+    if (polyline->rows == 0)
+        begin_polyline(pair, side, time);
+    extend_polylines(progress, rows, taken);
     double common = pair_common_time(progress);
 
     if (result == MATCHER_SUPPRESSED)
@@ -356,15 +389,65 @@ static bool is_held(const RunPair *pair, SkoroSide side, double time)
            !pair_is_exhausted(progress, SKORO_SYSTEM);
 }
 
-bool run_pair_try_push(RunPair *pair, SkoroSide side, double time, const double *values)
+bool run_pair_takes_blocks(const RunPair *pair)
 {
-    const Run *run = pair->progress.runs[side];
-    budget_grant_row(&pair->budget);
-    time += pair->progress.shifts[side];
-    if (!run || run->has_ended || runs_first_row(run) || is_held(pair, side, time) ||
-        pair->progress.is_behind || !budget_is_left(&pair->budget))
+    const PairProgress *progress = &pair->progress;
+    if (!progress->is_open || !matcher_takes_blocks(pair->setup.matcher))
         return false;
-    take_row(pair, side, time, values);
+    for (SkoroSide side = 0; side < 2; side++) {
+        const Run *run = progress->runs[side];
+        if (run->is_over || runs_first_row(run) ||
+            !(progress->reached[side] >= pair->comparable_from[side]))
+            return false;
+    }
+    return !progress->is_behind && !progress->holds_reference && !pair->logs_each_row &&
+           !pair->was_suppressed && !run_pair_has_interpolated_gaps(pair) &&
+           proximity_to_passed_gap(pair) == NO_GAP_NEARBY && pair_edges_is_idle(pair->edges);
+}
+
+void run_pair_count_block(const RunPair *pair, const SkoroTrace rows[2], size_t taken[2])
+{
+    const PairProgress *progress = &pair->progress;
+    /* A review is due once both sides have reached its time. */
+    size_t before[2] = {0, 0};
+    double due[2] = {-INFINITY, -INFINITY};
+    for (SkoroSide side = 0; side < 2; side++) {
+        if (progress->polylines[side].span.until >= pair->review_at)
+            continue;
+        const double *times = rows[side].times, shift = progress->shifts[side];
+        while (before[side] < rows[side].count && times[before[side]] + shift < pair->review_at)
+            before[side]++;
+        due[side] = before[side] < rows[side].count ? times[before[side]] + shift : INFINITY;
+    }
+    SkoroSide last = due[1] >= due[0];
+    if (due[last] == -INFINITY)
+        return;
+    taken[last] = before[last];
+    taken[!last] = rows[!last].count;
+    TimeMerge merge = time_merge_of(rows, progress->shifts[SKORO_SYSTEM]);
+    time_merge_cut(&merge, taken);
+    taken[last] += due[last] < INFINITY;
+}
+
+bool run_pair_try_push(RunPair *pair, SkoroSide side, const SkoroTrace rows[2], size_t taken[2])
+{
+    const PairProgress *progress = &pair->progress;
+    const Run *run = progress->runs[side];
+    budget_grant_rows(&pair->budget, 1);
+    if (!run || run->has_ended || runs_first_row(run) ||
+        is_held(pair, side, rows[side].times[0] + progress->shifts[side]) || progress->is_behind ||
+        !budget_is_left(&pair->budget)) {
+        taken[side] = 1;
+        taken[!side] = 0;
+        return false;
+    }
+    double shifted[MAX_BLOCK_ROWS];
+    SkoroTrace block[2] = {{rows[0].times, rows[0].values, taken[0]},
+                           {shifted, rows[1].values, taken[1]}};
+    for (size_t row = 0; row < taken[1]; row++)
+        shifted[row] = rows[1].times[row] + progress->shifts[1];
+    take_rows(pair, side, block, taken);
+    budget_grant_rows(&pair->budget, taken[0] + taken[1] - 1);
     return true;
 }
 
@@ -432,8 +515,10 @@ bool run_pair_advance(RunPair *pair)
                          kind == ROW_UNWANTED  ? POLYLINE_EXCLUDED
                          : kind == ROW_PARTIAL ? POLYLINE_PARTIAL
                                                : POLYLINE_BROKEN);
+        SkoroTrace rows[2] = {{0}, {0}};
+        rows[side] = (SkoroTrace){&time, row + HELD_VALUES, 1};
         if (kind == ROW_WHOLE)
-            take_row(pair, side, time, row + HELD_VALUES);
+            take_rows(pair, side, rows, (size_t[2]){0, 0});
         else
             take_row_aside(pair, side, time, row + HELD_VALUES, kind);
         runs_pop_row(pair->runs, side);

@@ -9,6 +9,7 @@
 #define SKORO_COMPARE_RUN_PAIR_H
 
 #include "compare_setup.h"
+#include "monitor/check/storage/time_merge.h"
 #include "monitor/check/storage/uncompared_spans.h"
 #include "pair_edges.h"
 #include "pair_history.h"
@@ -22,9 +23,16 @@ void run_pair_destroy(RunPair *pair);
 /* Opens the two front runs as a pair. */
 void run_pair_open(RunPair *pair);
 
-/* Compares a whole row of the side's newest run at once, if it need not wait. If this returns
- * false, the caller must hold the row. */
-bool run_pair_try_push(RunPair *pair, SkoroSide side, double time, const double *values);
+/* Whether the match conforms far from any edge or loss, so that rows need no test but the
+ * matcher's. */
+bool run_pair_takes_blocks(const RunPair *pair);
+
+/* Then this raises `taken` from the first row to all the rows up to the next review. */
+void run_pair_count_block(const RunPair *pair, const SkoroTrace rows[2], size_t taken[2]);
+
+/* Compares up to `taken` whole rows of the newest runs at once, and tells how many it has taken.
+ * The first is of `side`. Returns false if that row must wait, and the caller must then hold it. */
+bool run_pair_try_push(RunPair *pair, SkoroSide side, const SkoroTrace rows[2], size_t taken[2]);
 
 /* Compares the rows that wait, as far as the other side and the budget allow. Returns true if none
  * is left, and both runs have ended. */

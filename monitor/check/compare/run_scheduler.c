@@ -179,8 +179,19 @@ void run_scheduler_exclude(RunScheduler *scheduler, SkoroSide side, Span span)
     run->has_exclusions = true;
 }
 
-void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, const double *values,
-                       RowKind kind)
+/* Whether something besides the pair has to follow each row. */
+static bool follows_rows(const RunScheduler *scheduler)
+{
+    return coverage_has_open_loss(scheduler->setup.tracker) || scheduler->has_conditions ||
+           has_dropouts(scheduler->progress);
+}
+
+bool run_scheduler_takes_blocks(const RunScheduler *scheduler)
+{
+    return run_pair_takes_blocks(scheduler->pair) && !follows_rows(scheduler);
+}
+
+static inline void note_row(RunScheduler *scheduler, SkoroSide side, double time, RowKind kind)
 {
     Run *run = runs_newest(scheduler->runs, side);
     if (kind == ROW_WHOLE || kind == ROW_PARTIAL)
@@ -192,18 +203,52 @@ void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, con
     }
     if (side == SKORO_REFERENCE && scheduler->progress->holds_reference)
         run_pair_limit_held_reference(scheduler->pair, scheduler->setup.rules->buffers[side]);
-    if (kind == ROW_WHOLE && run_pair_try_push(scheduler->pair, side, time, values)) {
-        /* The usual case: the row has been compared, and nothing else waits for it. */
-        if (!coverage_has_open_loss(scheduler->setup.tracker) && !scheduler->has_conditions &&
-            !has_dropouts(scheduler->progress) &&
-            !runs_first_row(runs_front(scheduler->runs, !side)))
-            return;
-    } else if (!runs_hold_row(scheduler->runs, side, time, values, kind)) {
-        losses_report(scheduler->setup.tracker, run,
+}
+
+static void hold_row(RunScheduler *scheduler, SkoroSide side, double time, const double *values,
+                     RowKind kind)
+{
+    if (!runs_hold_row(scheduler->runs, side, time, values, kind))
+        losses_report(scheduler->setup.tracker, runs_newest(scheduler->runs, side),
                       (Loss){side, REASON_OVERRUN, .until = time, .is_alarming = true}, "%s",
                       run_pair_overrun_message(scheduler->pair));
-    }
     run_scheduler_advance(scheduler);
+}
+
+void run_scheduler_add_whole(RunScheduler *scheduler, SkoroTrace rows[2])
+{
+    const PairProgress *progress = scheduler->progress;
+    while (rows[0].count + rows[1].count > 0) {
+        TimeMerge merge = time_merge_of(rows, progress->shifts[SKORO_SYSTEM]);
+        SkoroSide side = time_merge_first(&merge);
+        note_row(scheduler, side, rows[side].times[0], ROW_WHOLE);
+        size_t taken[2] = {0, 0};
+        taken[side] = 1;
+        if (rows[0].count + rows[1].count > 1 && run_scheduler_takes_blocks(scheduler))
+            run_pair_count_block(scheduler->pair, rows, taken);
+        if (!run_pair_try_push(scheduler->pair, side, rows, taken))
+            hold_row(scheduler, side, rows[side].times[0], rows[side].values, ROW_WHOLE);
+        else if (follows_rows(scheduler) || runs_first_row(runs_front(scheduler->runs, !side)))
+            run_scheduler_advance(scheduler);
+        for (SkoroSide each = 0; each < 2; each++) {
+            if (taken[each] > (each == side))
+                note_row(scheduler, each, rows[each].times[taken[each] - 1], ROW_WHOLE);
+            trace_skip(&rows[each], taken[each], scheduler->setup.config->names.count);
+        }
+    }
+}
+
+void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, const double *values,
+                       RowKind kind)
+{
+    if (kind == ROW_WHOLE) {
+        SkoroTrace rows[2] = {{0}, {0}};
+        rows[side] = (SkoroTrace){&time, values, 1};
+        run_scheduler_add_whole(scheduler, rows);
+        return;
+    }
+    note_row(scheduler, side, time, kind);
+    hold_row(scheduler, side, time, values, kind);
 }
 
 void run_scheduler_add_dropout(RunScheduler *scheduler, SkoroSide side, const Dropout *dropout,

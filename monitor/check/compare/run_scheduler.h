@@ -25,6 +25,14 @@ Run *run_scheduler_begin_run(RunScheduler *scheduler, SkoroSide side, const RunS
 void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, const double *values,
                        RowKind kind);
 
+/* Whether the next whole rows can raise no health alarm, and would be compared many at a time. */
+bool run_scheduler_takes_blocks(const RunScheduler *scheduler);
+
+/* Takes whole rows in the order of time_merge.h, and leaves both traces empty. There may be more
+ * than one only if run_scheduler_takes_blocks allows, and then up to MAX_BLOCK_ROWS of each side.
+ */
+void run_scheduler_add_whole(RunScheduler *scheduler, SkoroTrace rows[2]);
+
 /* Takes a dropout of the stream's signal `name`, which must outlive the check. */
 void run_scheduler_add_dropout(RunScheduler *scheduler, SkoroSide side, const Dropout *dropout,
                                const char *name);

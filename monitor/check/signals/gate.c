@@ -211,6 +211,22 @@ void gate_take(Gate *gate, double time, const double *values, RowKind kind, doub
     memcpy(gate->previous, values, gate->signals * sizeof *values);
 }
 
+size_t gate_count_passing(const Gate *gate, const double *times, size_t count)
+{
+    if (gate->wanted_at != gate->known_at || gate->previous_kind != ROW_WHOLE)
+        return 0;
+    while (count > 0 && times[count - 1] > gate->bounds.until)
+        count--;
+    return count;
+}
+
+void gate_pass(Gate *gate, SkoroTrace rows)
+{
+    size_t last = rows.count - 1;
+    gate->wanted_at = gate->known_at = rows.times[last];
+    memcpy(gate->previous, rows.values + last * gate->signals, gate->signals * sizeof *rows.values);
+}
+
 void gate_erase(Gate *gate, size_t signal)
 {
     row_queue_fill(&gate->recent, VALUES + signal, NAN);

@@ -36,6 +36,10 @@ void gate_begin(Gate *gate, Span bounds, bool follows_loss);
 void gate_take(Gate *gate, double time, const double *values, RowKind kind, double condition,
                bool is_presumed);
 
+/* For a gate with no condition, these are as joiner_count_passing and joiner_pass. */
+size_t gate_count_passing(const Gate *gate, const double *times, size_t count);
+void gate_pass(Gate *gate, SkoroTrace rows);
+
 /* Takes a row that can only be context, such as one from before the trigger. */
 void gate_take_context(Gate *gate, double time, const double *values);
 

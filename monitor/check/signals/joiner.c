@@ -313,29 +313,40 @@ static void stop_passing(Joiner *joiner)
     joiner->is_passing = false;
 }
 
-/* Returns false, with nothing changed, if the step goes back or may be a dropout. */
-static bool take_irregular_step(Joiner *joiner, double time)
+/* Returns false if the step goes back or may be a dropout. The rhythm is then of no more use. */
+static inline bool take_step(const Joiner *joiner, Rhythm *rhythm, double time)
 {
-    Rhythm rhythm = joiner->passing_rhythm;
-    rhythm_take(&rhythm, time, joiner->setup.dropout_limits);
-    if (time < joiner->progress.emitted || !isnan(rhythm.long_step.from))
-        return false;
-    joiner->passing_rhythm = rhythm;
-    return true;
+    if (rhythm_keep(rhythm, time))
+        return true;
+    Rhythm changed = *rhythm;
+    rhythm_take(&changed, time, joiner->setup.dropout_limits);
+    bool is_passing = time >= rhythm->time && isnan(changed.long_step.from);
+    *rhythm = changed;
+    return is_passing;
 }
 
-/* The usual case: the point has every signal, so it is a row as it is. */
-static bool try_to_pass(Joiner *joiner, const Point *point)
+size_t joiner_count_passing(const Joiner *joiner, const double *times, size_t count)
 {
-    if (!is_validity_known(joiner, point->time) ||
-        !(rhythm_keep(&joiner->passing_rhythm, point->time) ||
-          take_irregular_step(joiner, point->time)))
-        return false;
-    memcpy(joiner->row, point->values, joiner->signals * sizeof *joiner->row);
-    joiner->progress.emitted = point->time;
-    joiner->is_passing_valid = joiner_is_valid_at(&joiner->progress, point->time);
-    joiner->setup.emit(joiner->setup.context, point->time, point->values, ROW_WHOLE);
-    return true;
+    Rhythm rhythm = joiner->passing_rhythm;
+    size_t passing = 0;
+    while (joiner->is_passing && passing < count && is_validity_known(joiner, times[passing]) &&
+           take_step(joiner, &rhythm, times[passing]))
+        passing++;
+    return passing;
+}
+
+void joiner_pass(Joiner *joiner, SkoroTrace rows, Watermark watermark)
+{
+    Rhythm rhythm = joiner->passing_rhythm;
+    for (size_t row = 0; row < rows.count; row++)
+        take_step(joiner, &rhythm, rows.times[row]);
+    joiner->passing_rhythm = rhythm;
+    size_t last = rows.count - 1;
+    memcpy(joiner->row, rows.values + last * joiner->signals,
+           joiner->signals * sizeof *joiner->row);
+    joiner->progress.emitted = rows.times[last];
+    joiner->is_passing_valid = joiner_is_valid_at(&joiner->progress, rows.times[last]);
+    joiner->watermark = watermark;
 }
 
 static bool add_to_channels(Joiner *joiner, const Point *point)
@@ -356,9 +367,12 @@ static bool add_to_channels(Joiner *joiner, const Point *point)
 
 bool joiner_add(Joiner *joiner, const Point *point, bool is_complete)
 {
-    joiner->watermark = point->watermark;
-    if (is_complete && joiner->is_passing && try_to_pass(joiner, point))
+    if (is_complete && joiner_count_passing(joiner, &point->time, 1) == 1) {
+        joiner_pass(joiner, (SkoroTrace){&point->time, point->values, 1}, point->watermark);
+        joiner->setup.emit(joiner->setup.context, point->time, point->values, ROW_WHOLE);
         return true;
+    }
+    joiner->watermark = point->watermark;
     stop_passing(joiner);
     joiner->was_complete = is_complete;
     if (add_to_channels(joiner, point)) {

@@ -23,6 +23,12 @@ void joiner_destroy(Joiner *joiner);
  * for a slow signal, and were dropped. */
 bool joiner_add(Joiner *joiner, const Point *point, bool is_complete);
 
+/* How many complete points at these times would be rows as they are, one after the other. */
+size_t joiner_count_passing(const Joiner *joiner, const double *times, size_t count);
+
+/* Takes at least one of those, but leaves it to the caller to emit them. */
+void joiner_pass(Joiner *joiner, SkoroTrace rows, Watermark watermark);
+
 /* Emits the rows that the watermark makes known. */
 void joiner_set_watermark(Joiner *joiner, Watermark watermark);
 

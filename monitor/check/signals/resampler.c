@@ -7,7 +7,6 @@
 typedef struct {
     Resampler *resampler;
     DerivedSignal *derived; /* null if the signal is taken as it comes */
-    size_t column;          /* of the stream, if `derived` is null */
     bool was_bad;           /* its last sample could not be compared */
     double state, state_at; /* its last state, and the time of that in this run or NaN */
 } SignalSource;
@@ -16,6 +15,7 @@ struct Resampler {
     ResamplerSetup setup;
     size_t count;
     SignalSource *sources;
+    size_t *columns; /* of the stream, for each source that is not derived */
     bool has_derived;
     double *picked; /* room for the values of one point */
     Joiner *joiner;
@@ -168,7 +168,10 @@ Resampler *resampler_create(const ResamplerSetup *setup)
     bool has_condition = count > config->names.count;
     Resampler *resampler = allocate(1, sizeof *resampler);
     *resampler =
-        (Resampler){*setup, count, allocate(count, sizeof(SignalSource)),
+        (Resampler){*setup,
+                    count,
+                    allocate(count, sizeof(SignalSource)),
+                    allocate(count, sizeof(size_t)),
                     .picked = allocate(count, sizeof(double)),
                     .validity = {has_condition, config->hold, .invalid.spans.limit = setup->limit}};
     validity_begin(&resampler->validity);
@@ -176,8 +179,8 @@ Resampler *resampler_create(const ResamplerSetup *setup)
     for (size_t k = 0; k < count; k++) {
         const DerivationInput *input = setup->inputs->items[k].inputs;
         DerivedSignal *derived = create_derived(resampler, k);
-        resampler->sources[k] =
-            (SignalSource){resampler, derived, .column = derived ? 0 : input->column};
+        resampler->sources[k] = (SignalSource){resampler, .derived = derived};
+        resampler->columns[k] = derived ? 0 : input->column;
         resampler->has_derived |= derived != NULL;
         traits[k] = (JoinedSignal){!derived && input->on_change, false, derived != NULL};
     }
@@ -203,6 +206,7 @@ void resampler_destroy(Resampler *resampler)
     gate_destroy(resampler->gate);
     validity_free(&resampler->validity);
     free(resampler->sources);
+    free(resampler->columns);
     free(resampler->picked);
     free(resampler);
 }
@@ -260,7 +264,7 @@ static bool join_at(Resampler *resampler, double time, const double *values, Wat
     bool is_complete = true;
     for (size_t k = 0; k < resampler->count; k++) {
         SignalSource *source = &resampler->sources[k];
-        double value = values && !source->derived ? values[source->column] : absent_value();
+        double value = values && !source->derived ? values[resampler->columns[k]] : absent_value();
         if (source->derived && derived_signal_next_time(source->derived) == time)
             value = derived_signal_take(source->derived);
         else if (!is_absent(value))
@@ -300,19 +304,49 @@ static bool add_with_derived(Resampler *resampler, const Point *point)
     return join_derived_before(resampler, INFINITY, point->watermark) && has_room;
 }
 
+/* Copies the check's signals from the first points, for as long as all are finite numbers. */
+static size_t pick_numbers(const Resampler *resampler, const PointBlock *points, size_t count,
+                           double *restrict rows)
+{
+    size_t signals = resampler->count;
+    for (size_t row = 0; row < count; row++, rows += signals) {
+        const double *values = points->values + row * points->width;
+        bool is_finite = true;
+        for (size_t k = 0; k < signals; k++) {
+            rows[k] = values[resampler->columns[k]];
+            is_finite &= fabs(rows[k]) <= DBL_MAX;
+        }
+        if (!is_finite)
+            return row;
+    }
+    return count;
+}
+
+size_t resampler_count_passing(const Resampler *resampler, const PointBlock *points, size_t count,
+                               double *rows)
+{
+    if (count == 0 || resampler->has_derived ||
+        points->times[0] <= resampler->validity.lead_in_until ||
+        !state_levels_has_only_numbers(resampler->setup.state_levels))
+        return 0;
+    count = joiner_count_passing(resampler->joiner, points->times, count);
+    if (resampler->gate)
+        count = gate_count_passing(resampler->gate, points->times, count);
+    return pick_numbers(resampler, points, count, rows);
+}
+
+void resampler_pass(Resampler *resampler, SkoroTrace rows, Watermark watermark)
+{
+    joiner_pass(resampler->joiner, rows, watermark);
+    if (resampler->gate)
+        gate_pass(resampler->gate, rows);
+}
+
 bool resampler_add(Resampler *resampler, const Point *point)
 {
-    bool is_usual =
-        !resampler->has_derived && state_levels_has_only_numbers(resampler->setup.state_levels);
-    for (size_t k = 0; is_usual && k < resampler->count; k++) {
-        resampler->picked[k] = point->values[resampler->sources[k].column];
-        is_usual = fabs(resampler->picked[k]) <= DBL_MAX && !resampler->sources[k].was_bad;
-    }
-    bool has_room =
-        is_usual                 ? joiner_add(resampler->joiner,
-                                              &(Point){point->time, resampler->picked, point->watermark}, true)
-        : resampler->has_derived ? add_with_derived(resampler, point)
-                                 : join_at(resampler, point->time, point->values, point->watermark);
+    bool has_room = resampler->has_derived
+                        ? add_with_derived(resampler, point)
+                        : join_at(resampler, point->time, point->values, point->watermark);
     return has_room || span_clip(resampler->bounds, point->time) != point->time;
 }
 

@@ -50,6 +50,14 @@ Span resampler_begin_run(Resampler *resampler, double epoch, double first, bool 
 /* Returns false if too many samples waited for a slow signal, and were dropped. */
 bool resampler_add(Resampler *resampler, const Point *point);
 
+/* Most points are rows as they are, apart from the choice of columns, and can pass in blocks. This
+ * returns how many of the first `count` can, and writes their values to `rows`. */
+size_t resampler_count_passing(const Resampler *resampler, const PointBlock *points, size_t count,
+                               double *rows);
+
+/* Takes at least one of those, but leaves it to the caller to emit them, as whole rows. */
+void resampler_pass(Resampler *resampler, SkoroTrace rows, Watermark watermark);
+
 /* Takes a point from just before the run's trigger, whose rows can only be context. */
 void resampler_add_lead_in(Resampler *resampler, const Point *point);
 

@@ -7,6 +7,7 @@
 #define SKORO_STORAGE_BUDGET_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 enum {
@@ -51,9 +52,9 @@ static inline bool budget_is_left(const Budget *budget)
     return false;
 }
 
-static inline void budget_grant_row(Budget *budget)
+static inline void budget_grant_rows(Budget *budget, size_t rows)
 {
-    budget->spent -= GRANT_PER_ROW;
+    budget->spent -= GRANT_PER_ROW * (int64_t)rows;
 }
 
 #endif

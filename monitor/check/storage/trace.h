@@ -37,6 +37,13 @@ static inline SkoroTrace trace_view(const Trace *trace)
     return (SkoroTrace){trace->times, trace->values, trace->count};
 }
 
+static inline void trace_skip(SkoroTrace *trace, size_t rows, size_t signals)
+{
+    if (rows > 0)
+        *trace =
+            (SkoroTrace){trace->times + rows, trace->values + rows * signals, trace->count - rows};
+}
+
 /* The samples that cover the times [from, until]: those inside, and one more on each side. */
 SkoroTrace trace_between(SkoroTrace trace, size_t signals, double from, double until);
 

@@ -1,6 +1,7 @@
 #include "traces.h"
 
 #include "monitor/check/signals/resampler.h"
+#include "monitor/check/storage/time_merge.h"
 #include "monitor/timeline/timeline.h"
 
 /* Collects one side's rows, into a log or else into a snapshot. */
@@ -64,6 +65,30 @@ static void take_lead_in(void *context, const Point *point)
     resampler_add_lead_in(((Collector *)context)->resampler, point);
 }
 
+/* Collects the first rows if they need no work but the choice of columns, and returns their number.
+ */
+static size_t collect_block(Collector *collector, Timeline *timeline, SkoroTrace table,
+                            size_t width)
+{
+    double values[MAX_BLOCK_VALUES];
+    size_t signals = collector->bound->config->names.count, count = block_capacity(signals);
+    count =
+        timeline_count_unbroken(timeline, table.times, count < table.count ? count : table.count);
+    count = resampler_count_passing(collector->resampler,
+                                    &(PointBlock){table.times, table.values, .width = width}, count,
+                                    values);
+    if (count == 0)
+        return 0;
+    double last = table.times[count - 1];
+    timeline_pass(timeline, last, count);
+    resampler_pass(collector->resampler, (SkoroTrace){table.times, values, count},
+                   (Watermark){last, last});
+    for (size_t row = 0; row < count; row++)
+        (collector->log ? collect_in_log : collect_in_trace)(collector, table.times[row],
+                                                             values + row * signals, ROW_WHOLE);
+    return count;
+}
+
 static void play_run(Collector *collector, const Recording *recording, size_t run)
 {
     size_t width = recording_width(recording);
@@ -77,8 +102,12 @@ static void play_run(Collector *collector, const Recording *recording, size_t ru
                         false);
     for (size_t row = 0; row < lead_in.count; row++)
         timeline_add_lead_in(timeline, lead_in.times[row], lead_in.values + row * width);
-    for (size_t row = 0; row < table.count && !collector->has_failed; row++)
-        timeline_add(timeline, table.times[row], table.values + row * width);
+    while (table.count > 0 && !collector->has_failed) {
+        size_t count = collect_block(collector, timeline, table, width);
+        if (count == 0)
+            timeline_add(timeline, table.times[0], table.values);
+        trace_skip(&table, count + (count == 0), width);
+    }
     resampler_flush(collector->resampler, NULL);
     timeline_destroy(timeline);
 }

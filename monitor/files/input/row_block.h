@@ -79,13 +79,21 @@ static inline bool row_cursor_has_row(RowCursor *cursor)
     return cursor->row < cursor->run_end || row_cursor_advance(cursor);
 }
 
-/* Returns the gap just before the cursor's row, or null. Call it once for every row. */
+/* Returns the gap just before the cursor's row, or null. Call it before feeding the row. */
 static inline const Gap *row_cursor_take_loss(RowCursor *cursor)
 {
     const RowBlock *block = cursor->block;
     return cursor->loss < block->loss_count && block->losses[cursor->loss].row == cursor->row
                ? &block->losses[cursor->loss++].gap
                : NULL;
+}
+
+/* The number of rows from the cursor's on that are of its run, and follow no loss. */
+static inline size_t row_cursor_rows_before_loss(const RowCursor *cursor)
+{
+    const RowBlock *block = cursor->block;
+    size_t loss = cursor->loss < block->loss_count ? block->losses[cursor->loss].row : SIZE_MAX;
+    return (loss < cursor->run_end ? loss : cursor->run_end) - cursor->row;
 }
 
 /* The line of the cursor's row, or of the last row if the cursor is at the end. It is 0 if

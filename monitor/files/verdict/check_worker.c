@@ -103,6 +103,67 @@ static inline void feed_row(CheckWorker *worker, SkoroSide side)
     cursor->row++;
 }
 
+/* The side's next rows that no gap separates from its last, which must be of the same run. */
+static PointBlock unbroken_rows(const CheckWorker *worker, SkoroSide side)
+{
+    const RowCursor *cursor = &worker->cursors[side];
+    const Trace *table = &cursor->block->table;
+    size_t count = row_cursor_rows_before_loss(cursor);
+    count = timeline_count_unbroken(worker->timelines[side], table->times + cursor->row,
+                                    count < MAX_BLOCK_ROWS ? count : MAX_BLOCK_ROWS);
+    return (PointBlock){table->times + cursor->row, trace_row(table, cursor->row), count,
+                        .width = table->signals};
+}
+
+/* The cursors follow each check, since its alarms are given the line that they are at. */
+static void feed_check(CheckWorker *worker, Check *check, const PointBlock blocks[2],
+                       const size_t ends[2])
+{
+    for (PointBlock left[2] = {blocks[0], blocks[1]}; left[0].count + left[1].count > 0;) {
+        worker->cursors[0].row = ends[0] - left[0].count;
+        worker->cursors[1].row = ends[1] - left[1].count;
+        check_add_some(check, left);
+    }
+}
+
+/* Feeds a block of each side, if both are in the middle of the same run. Returns the number of
+ * rows. */
+static size_t feed_blocks(CheckWorker *worker)
+{
+    RowCursor *cursors = worker->cursors;
+    for (SkoroSide side = 0; side < 2; side++) {
+        if (cursors[side].row == cursors[side].run_end ||
+            cursors[side].run->number != worker->run_numbers[0] ||
+            cursors[side].run->number != worker->run_numbers[1])
+            return 0;
+    }
+    PointBlock blocks[2] = {unbroken_rows(worker, 0), unbroken_rows(worker, 1)};
+    /* The row after a block shows how far the other side may go, so the last that was read waits.
+     */
+    size_t counts[2], ends[2];
+    for (SkoroSide side = 0; side < 2; side++)
+        counts[side] =
+            blocks[side].count - (cursors[side].row + blocks[side].count == cursors[side].run_end);
+    time_merge_cut(&(TimeMerge){{blocks[0].times, blocks[1].times},
+                                {counts[0] + 1, counts[1] + 1},
+                                cursors[1].run->start.epoch - cursors[0].run->start.epoch},
+                   counts);
+    for (SkoroSide side = 0; side < 2; side++) {
+        ends[side] = cursors[side].row + counts[side];
+        blocks[side].count = counts[side];
+        if (counts[side] == 0)
+            continue;
+        double last = blocks[side].times[counts[side] - 1];
+        blocks[side].watermark = (Watermark){last, last};
+        timeline_pass(worker->timelines[side], last, counts[side]);
+    }
+    for (size_t k = 0; k < worker->sides[0].count; k++)
+        feed_check(worker, worker->sides[0].items[k], blocks, ends);
+    cursors[0].row = ends[0];
+    cursors[1].row = ends[1];
+    return counts[0] + counts[1];
+}
+
 bool check_worker_has_violation(const CheckWorker *worker)
 {
     for (size_t k = 0; k < worker->note_count; k++) {
@@ -114,19 +175,20 @@ bool check_worker_has_violation(const CheckWorker *worker)
 
 void check_worker_feed(CheckWorker *worker, bool stops_early, Progress *progress)
 {
-    enum { ROWS_PER_LOOK = 64 };
     const RowCursor *system = &worker->cursors[SKORO_SYSTEM];
-    for (size_t rows = 1; can_feed(worker->cursors); rows++) {
-        /* The processor predicts this branch. With a computed side, every load would wait for the
-         * comparison. */
-        if (is_reference_next(&worker->cursors[SKORO_REFERENCE], system))
-            feed_row(worker, SKORO_REFERENCE);
-        else
-            feed_row(worker, SKORO_SYSTEM);
-        if (stops_early && rows % ROWS_PER_LOOK == 0 && check_worker_has_violation(worker))
+    for (size_t rows = 0; can_feed(worker->cursors);) {
+        size_t count = feed_blocks(worker);
+        if (count == 0)
+            feed_row(worker, is_reference_next(&worker->cursors[SKORO_REFERENCE], system)
+                                 ? SKORO_REFERENCE
+                                 : SKORO_SYSTEM);
+        if (stops_early && check_worker_has_violation(worker))
             return;
-        if (rows % ROWS_PER_PROGRESS == 0)
+        rows += count + (count == 0);
+        if (rows >= ROWS_PER_PROGRESS) {
             progress_show(progress, (double)system->row / (double)(system->block->table.count + 1));
+            rows = 0;
+        }
     }
 }
 

@@ -8,6 +8,7 @@ struct Router {
     Fleet *fleet;
     const StreamBinding *bindings[2];
     SideLog *logs[2];
+    PointBuffer buffer;
 };
 
 typedef struct {
@@ -181,6 +182,7 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
                        message->arrival,
                        log_unusable};
     Text payload = message->payload;
+    stream_begin_message(stream, &router->buffer);
     if (!find_payload(decoder, message, &sink, binding, &payload))
         deliver_rejection(&delivery, REJECT_MALFORMED,
                           "several of its frames hold samples; send those as one batch");
@@ -189,6 +191,7 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
                           "it is larger than `max_message`; send smaller batches, or raise that");
     else
         decoder_decode(decoder, payload, &sink);
+    stream_end_message(stream);
 }
 
 void router_take_error(Router *router, SkoroSide side, ReceiveError error, const char *detail,

@@ -17,8 +17,21 @@ struct Stream {
     uint64_t runs;
     RunStart run;         /* the current run, for checks that are attached later */
     Trigger *trigger;     /* may be null */
+    PointBuffer *buffer;  /* for the points of the message that is being read; may be null */
     ReplayBuffer *replay; /* null if no check can join later */
 };
+
+/* The checks must have every point before they hear of anything later. */
+static CheckGroup *checks_after_points(Stream *stream)
+{
+    CheckGroup *checks = &stream->checks;
+    if (stream->buffer && stream->buffer->count > 0) {
+        PointBlock block = point_buffer_take(stream->buffer, stream->binding->columns.width);
+        for (size_t k = 0; k < checks->count; k++)
+            check_add_block(checks->items[k], checks->side, block);
+    }
+    return checks;
+}
 
 static void pass_run_on(void *context, const RunStart *run)
 {
@@ -35,7 +48,7 @@ static void pass_run_on(void *context, const RunStart *run)
         replay_buffer_clear(stream->replay);
     if (stream->feed.begin_run)
         stream->feed.begin_run(stream->feed.context, &start);
-    check_group_begin_run(&stream->checks, &start);
+    check_group_begin_run(checks_after_points(stream), &start);
 }
 
 static void pass_gap_on(void *context, const Gap *gap)
@@ -45,7 +58,7 @@ static void pass_gap_on(void *context, const Gap *gap)
         replay_buffer_clear(stream->replay);
     if (stream->feed.gap)
         stream->feed.gap(stream->feed.context, gap);
-    check_group_gap(&stream->checks, gap);
+    check_group_gap(checks_after_points(stream), gap);
 }
 
 static void pass_point_on(void *context, const Point *point)
@@ -55,12 +68,15 @@ static void pass_point_on(void *context, const Point *point)
         stream->feed.point(stream->feed.context, point);
     if (stream->replay)
         replay_buffer_add(stream->replay, point, INFINITY);
-    check_group_point(&stream->checks, point);
+    if (!stream->buffer)
+        check_group_point(&stream->checks, point);
+    else if (!point_buffer_add(stream->buffer, point, stream->binding->columns.width))
+        checks_after_points(stream);
 }
 
 static void pass_lead_in_on(void *context, const Point *point)
 {
-    check_group_lead_in(&((Stream *)context)->checks, point);
+    check_group_lead_in(checks_after_points(context), point);
 }
 
 static void pass_gap_to_trigger(void *context, const Gap *gap)
@@ -77,15 +93,16 @@ static void pass_trigger_result_on(void *context, TriggerResult result)
 {
     Stream *stream = context;
     stream->run.trigger_result = result;
-    for (size_t k = 0; k < stream->checks.count; k++)
-        check_set_trigger_result(stream->checks.items[k], stream->checks.side, result);
+    const CheckGroup *checks = checks_after_points(stream);
+    for (size_t k = 0; k < checks->count; k++)
+        check_set_trigger_result(checks->items[k], checks->side, result);
 }
 
 static void pass_wait_on(void *context, double seconds)
 {
-    const Stream *stream = context;
-    for (size_t k = 0; k < stream->checks.count; k++)
-        check_await_trigger(stream->checks.items[k], stream->checks.side, seconds);
+    const CheckGroup *checks = checks_after_points(context);
+    for (size_t k = 0; k < checks->count; k++)
+        check_await_trigger(checks->items[k], checks->side, seconds);
 }
 
 static void pass_watermark_on(void *context, Watermark watermark)
@@ -95,7 +112,7 @@ static void pass_watermark_on(void *context, Watermark watermark)
         return;
     if (stream->feed.watermark)
         stream->feed.watermark(stream->feed.context, watermark);
-    check_group_watermark(&stream->checks, watermark);
+    check_group_watermark(checks_after_points(stream), watermark);
 }
 
 static void count_rejection(void *context, RejectCause cause, const char *detail)
@@ -163,6 +180,19 @@ void stream_detach(Stream *stream, const Check *check)
 void stream_set_reference_feed(Stream *stream, TimelineListener feed)
 {
     stream->feed = feed;
+}
+
+void stream_begin_message(Stream *stream, PointBuffer *buffer)
+{
+    /* A feed gives the checks the reference's points in between the system's. */
+    bool may_gather = !stream->feed.point && stream->binding->columns.width <= MAX_BLOCK_VALUES;
+    stream->buffer = may_gather ? buffer : NULL;
+}
+
+void stream_end_message(Stream *stream)
+{
+    checks_after_points(stream);
+    stream->buffer = NULL;
 }
 
 void stream_finish(Stream *stream)

@@ -6,6 +6,7 @@
 
 #include "adapters/codec/decoder.h"
 #include "monitor/check/check.h"
+#include "monitor/check/point_buffer.h"
 #include "side_log.h"
 #include "stream_binding.h"
 
@@ -25,6 +26,11 @@ void stream_detach(Stream *stream, const Check *check);
 /* Adds the listener that produces a reference from this stream: a model or a recording. It receives
  * what the checks receive, just before them. Any of its callbacks may be null. */
 void stream_set_reference_feed(Stream *stream, TimelineListener feed);
+
+/* Between these two, the stream gathers its points in the empty buffer, so that those of a batch
+ * reach the checks in blocks. */
+void stream_begin_message(Stream *stream, PointBuffer *buffer);
+void stream_end_message(Stream *stream);
 
 /* The stream will receive no more samples. */
 void stream_finish(Stream *stream);
