@@ -14,26 +14,67 @@ static const double POWERS_OF_TEN[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6, 
                                        1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
                                        1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
+static const uint64_t ONES = 0x0101010101010101U;
+
+/* Eight characters, the first in the lowest byte, with each digit turned into its value. */
+static inline uint64_t load_characters(const char *at)
+{
+    uint64_t word = 0;
+    memcpy(&word, at, sizeof word);
+    return le64toh(word) ^ '0' * ONES;
+}
+
+static inline uint64_t find_non_digits(uint64_t word)
+{
+    return ((word + (0x80 - 10) * ONES) | word) & 0x80 * ONES;
+}
+
+/* The number that the first `count` digits spell. */
+static inline uint32_t join_digits(uint64_t word, unsigned count)
+{
+    /* Shift out what follows the digits; then join them in twos, fours and eights. */
+    word = word << (32 - 4 * count) << (32 - 4 * count);
+    word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
+    word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
+    return (uint32_t)(word * 10000 + (word >> 32));
+}
+
 /* Appends the digits at `at` to the number in `digits`, and returns where they end. It takes eight
  * characters at a time, because a loop over digits would mispredict its end in every number. */
 static inline const char *scan_digits(const char *at, uint64_t *digits)
 {
-    static const uint64_t ONES = 0x0101010101010101U;
     static const uint32_t SCALES[] = {1,      10,      100,      1000,     10000,
                                       100000, 1000000, 10000000, 100000000};
     for (unsigned count = 8; count == 8; at += count) {
-        uint64_t word = 0;
-        memcpy(&word, at, sizeof word);
-        word = le64toh(word) ^ '0' * ONES;
-        uint64_t non_digits = ((word + (0x80 - 10) * ONES) | word) & 0x80 * ONES;
+        uint64_t word = load_characters(at), non_digits = find_non_digits(word);
         count = non_digits != 0 ? (unsigned)__builtin_ctzll(non_digits) / 8 : 8;
-        /* Shift out what follows the digits; then join them in twos, fours and eights. */
-        word = word << (32 - 4 * count) << (32 - 4 * count);
-        word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
-        word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
-        *digits = *digits * SCALES[count] + (uint32_t)(word * 10000 + (word >> 32));
+        *digits = *digits * SCALES[count] + join_digits(word, count);
     }
     return at;
+}
+
+/* The usual number in a file has a decimal mark, up to eight digits and no exponent. Those fit in
+ * one word once the mark is cut out. Returns null for any other. */
+static inline const char *scan_short_decimal(const char *start, char mark, double *value)
+{
+    static const double SIGNS[] = {1, -1};
+    bool is_negative = *start == '-';
+    start += is_negative;
+    uint64_t word = load_characters(start), non_digits = find_non_digits(word);
+    if (non_digits == 0)
+        return NULL;
+    unsigned whole = (unsigned)__builtin_ctzll(non_digits) / 8;
+    if (start[whole] != mark)
+        return NULL;
+    uint64_t before = (non_digits ^ (non_digits - 1)) >> 8;
+    word = (word & before) | (load_characters(start + 1) & ~before);
+    non_digits = find_non_digits(word);
+    unsigned count = non_digits != 0 ? (unsigned)__builtin_ctzll(non_digits) / 8 : 8;
+    const char *end = start + count + 1;
+    if (count == 0 || (*end != ',' && *end != ';' && (unsigned char)*end > ' '))
+        return NULL;
+    *value = join_digits(word, count) / POWERS_OF_TEN[count - whole] * SIGNS[is_negative];
+    return end;
 }
 
 /* Returns the end of the exponent, or `start` if there is none. Fortran writes D for E, and drops
@@ -125,7 +166,8 @@ const char *number_scan(const char *start, char mark, double *value)
 
 const char *number_scan_ordinary(const char *start, char mark, double *value)
 {
-    return scan(start, mark, true, value);
+    const char *end = scan_short_decimal(start, mark, value);
+    return end ? end : scan(start, mark, true, value);
 }
 
 /* Reads the number at the start, and leaves in `text` what follows it. */
