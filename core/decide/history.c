@@ -6,6 +6,16 @@
 #include "match.h"
 #include "skoro/analysis.h"
 
+/* As curve_first_after up to the curve's end, but quicker if the answer is near that. */
+static Index first_after_near_end(const Curve *curve, Index from, double time)
+{
+    Index back = 1;
+    while (back < curve->end - from && curve_time(curve, curve->end - back) > time)
+        back *= 2;
+    return curve_first_after(curve, curve->end - index_min(back, curve->end - from), curve->end,
+                             time);
+}
+
 SkoroRowRange skoro_monitor_find_rows(const SkoroMonitor *monitor, SkoroSide side, double from,
                                       double until)
 {
@@ -15,10 +25,12 @@ SkoroRowRange skoro_monitor_find_rows(const SkoroMonitor *monitor, SkoroSide sid
         return (SkoroRowRange){curve->first / vertices_per_sample, 0};
     from -= monitor->time_shifts[side];
     until -= monitor->time_shifts[side];
-    Index first =
-        monitor_sample_start(monitor, curve_vertex_before(curve, nextafter(from, -INFINITY)));
-    Index end = index_min(curve_first_after(curve, first, curve->end, until) + vertices_per_sample,
-                          curve->end);
+    Index first = from <= curve_time(curve, curve->first)
+                      ? curve->first
+                      : curve_vertex_before(curve, nextafter(from, -INFINITY));
+    first = monitor_sample_start(monitor, first);
+    Index end =
+        index_min(first_after_near_end(curve, first, until) + vertices_per_sample, curve->end);
     return (SkoroRowRange){first / vertices_per_sample,
                            (size_t)((end - first) / vertices_per_sample)};
 }
