@@ -12,7 +12,7 @@ struct WorkQueue {
     size_t thread_count;
 
     pthread_mutex_t lock; /* guards the rest */
-    pthread_cond_t has_work, is_idle;
+    pthread_cond_t has_work, has_finished;
     TAILQ_HEAD(, Job) waiting, running, finished;
     size_t bytes;
     bool is_stopping;
@@ -34,8 +34,10 @@ static void finish(WorkQueue *queue, Job *job)
         TAILQ_INSERT_TAIL(&queue->finished, job, links);
     /* This comes last, since the caller may free the job as soon as it sees the flag. */
     job->is_pending = false;
-    if (TAILQ_EMPTY(&queue->running) && TAILQ_EMPTY(&queue->waiting))
-        pthread_cond_broadcast(&queue->is_idle);
+    pthread_cond_broadcast(&queue->has_finished);
+    /* The owner's next job may now start, and this thread may not be one that goes on to it. */
+    if (!TAILQ_EMPTY(&queue->waiting))
+        pthread_cond_signal(&queue->has_work);
     if (queue->setup.wakeup >= 0)
         wakeup_signal(queue->setup.wakeup);
 }
@@ -76,7 +78,7 @@ WorkQueue *work_queue_start(WorkQueueSetup setup, Problem *problem)
     WorkQueue *queue = allocate(1, sizeof *queue);
     *queue = (WorkQueue){setup, allocate(setup.threads, sizeof(pthread_t)),
                          .lock = PTHREAD_MUTEX_INITIALIZER, .has_work = PTHREAD_COND_INITIALIZER,
-                         .is_idle = PTHREAD_COND_INITIALIZER};
+                         .has_finished = PTHREAD_COND_INITIALIZER};
     TAILQ_INIT(&queue->waiting);
     TAILQ_INIT(&queue->running);
     TAILQ_INIT(&queue->finished);
@@ -129,7 +131,17 @@ void work_queue_drain(WorkQueue *queue)
 {
     pthread_mutex_lock(&queue->lock);
     while (!TAILQ_EMPTY(&queue->running) || !TAILQ_EMPTY(&queue->waiting))
-        pthread_cond_wait(&queue->is_idle, &queue->lock);
+        pthread_cond_wait(&queue->has_finished, &queue->lock);
+    pthread_mutex_unlock(&queue->lock);
+}
+
+void work_queue_await(WorkQueue *queue, const Job *job)
+{
+    pthread_mutex_lock(&queue->lock);
+    while (job->is_pending) {
+        if (!run_next(queue))
+            pthread_cond_wait(&queue->has_finished, &queue->lock);
+    }
     pthread_mutex_unlock(&queue->lock);
 }
 

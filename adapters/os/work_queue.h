@@ -46,6 +46,9 @@ void *work_queue_collect(WorkQueue *queue);
 /* Waits until every job has run. */
 void work_queue_drain(WorkQueue *queue);
 
+/* Waits until the job has run, and meanwhile runs jobs on this thread too. */
+void work_queue_await(WorkQueue *queue, const Job *job);
+
 /* A long job that cannot be put aside calls this, to run the waiting jobs of other owners. */
 void work_queue_yield(WorkQueue *queue);
 

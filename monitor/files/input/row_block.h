@@ -79,6 +79,11 @@ static inline bool row_cursor_has_row(RowCursor *cursor)
     return cursor->row < cursor->run_end || row_cursor_advance(cursor);
 }
 
+static inline bool row_cursor_is_at_end(RowCursor *cursor)
+{
+    return !row_cursor_has_row(cursor) && cursor->block->after == READ_END;
+}
+
 /* Returns the gap just before the cursor's row, or null. Call it before feeding the row. */
 static inline const Gap *row_cursor_take_loss(RowCursor *cursor)
 {
