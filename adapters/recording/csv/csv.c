@@ -216,7 +216,8 @@ static bool read_plain_row(Csv *csv, Timestamp *timestamp)
         double value = 0;
         if (value_index == NO_NAME && column != csv->axis->time)
             at = skip_cell(at, delimiter);
-        else if (!(at = number_scan_ordinary(at + (*at == ' '), mark, &value)))
+        else if (!(at = number_scan_ordinary(cell, mark, &value)) &&
+                 !(*cell == ' ' && (at = number_scan_ordinary(cell + 1, mark, &value))))
             return false;
         if (value_index != NO_NAME)
             csv->values[value_index] = value;
