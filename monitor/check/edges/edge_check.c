@@ -254,6 +254,7 @@ static Span next_irregular_span(const RowLog *log, double time)
     const double *times = log->rows.times;
     if (count > 0 && log->dropped == 0 && times[0] >= time)
         return (Span){-INFINITY, times[0]};
+    row = log->dropped + row >= log->whole_from ? count : row;
     while (row < count && log->kinds[row] == ROW_WHOLE)
         row++;
     size_t end = row;

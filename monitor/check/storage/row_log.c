@@ -23,7 +23,7 @@ void row_log_free(RowLog *log)
 void row_log_clear(RowLog *log)
 {
     log->rows.count = 0;
-    log->dropped = 0;
+    log->dropped = log->whole_from = 0;
     log->has_failed = false;
 }
 
@@ -94,6 +94,7 @@ void row_log_add(RowLog *log, double time, const double *values, RowKind kind)
         rows->count--;
     rows->times[rows->count] = time;
     log->kinds[rows->count] = (uint8_t)kind;
+    log->whole_from = kind == ROW_WHOLE ? log->whole_from : log->dropped + rows->count + 1;
     for (size_t k = 0; k < rows->signals; k++)
         trace_row(rows, rows->count)[k] = values ? values[k] : NAN;
     commit(log, 1);
@@ -107,6 +108,7 @@ void row_log_break(RowLog *log)
 
 void row_log_erase(RowLog *log, size_t signal)
 {
+    log->whole_from = log->dropped + log->rows.count;
     for (size_t row = 0; row < log->rows.count; row++) {
         trace_row(&log->rows, row)[signal] = NAN;
         log->kinds[row] = (uint8_t)row_kind_after_erasing(log->kinds[row]);
@@ -154,6 +156,7 @@ void row_log_copy(RowLog *log, const RowLog *source, Span span)
     memcpy(log->rows.values, trace_row(&source->rows, part.first),
            count * log->rows.signals * sizeof(double));
     memcpy(log->kinds, source->kinds + part.first, count);
+    log->whole_from = log->dropped + count;
     commit(log, count);
 }
 

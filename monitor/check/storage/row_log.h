@@ -39,12 +39,13 @@ static inline RowKind row_kind_after_erasing(RowKind kind)
 typedef struct {
     const CheckConfig *config;
     Trace rows;
-    uint8_t *kinds;   /* a RowKind for each row */
-    double *angles;   /* each signal's last value; null if no signal is an angle */
-    double began_at;  /* the time of its first row, even if that has left */
-    uint64_t dropped; /* how many rows have left the front */
-    uint64_t pulled;  /* libskoro's number for the first row that has not been pulled */
-    bool has_failed;  /* a row was left out for lack of memory */
+    uint8_t *kinds;      /* a RowKind for each row */
+    double *angles;      /* each signal's last value; null if no signal is an angle */
+    double began_at;     /* the time of its first row, even if that has left */
+    uint64_t dropped;    /* how many rows have left the front */
+    uint64_t whole_from; /* all rows from this one on are whole, counting those that have left */
+    uint64_t pulled;     /* libskoro's number for the first row that has not been pulled */
+    bool has_failed;     /* a row was left out for lack of memory */
 } RowLog;
 
 void row_log_init(RowLog *log, const CheckConfig *config);
