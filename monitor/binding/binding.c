@@ -37,7 +37,7 @@ static bool bind_signal(const Binder *binder, const CheckConfig *check, size_t s
                         const Derivation *derivation)
 {
     const char *name = check->names.items[signal];
-    if (derivation->step_count == 0)
+    if (!derivation->is_formula)
         return bind_name(binder, (NameQuery){name, .is_state = check->traits[signal].is_state},
                          &derivation->inputs->column, &derivation->inputs->on_change);
     Problem purpose;
@@ -71,7 +71,7 @@ static bool bind_model_signal(const Binder *binder, ModelInput *input)
 
 static bool bind_model_input(const Binder *binder, ModelInput *input, bool *is_fed)
 {
-    if (input->derivation.step_count > 0)
+    if (input->derivation.is_formula)
         return *is_fed =
                    bind_formula(binder, &input->derivation, "a formula for the model's inputs");
     *is_fed = bind_model_signal(binder, input);
@@ -105,7 +105,7 @@ static void mark_columns(Binding *binding, const Derivation *derivation, bool is
     for (size_t k = 0; k < derivation->count; k++) {
         if (derivation->inputs[k].on_change)
             mark_column(binding, &binding->on_change, derivation->inputs[k].column);
-        if (is_state && derivation->step_count == 0)
+        if (is_state && !derivation->is_formula)
             mark_column(binding, &binding->is_state, derivation->inputs[k].column);
     }
 }

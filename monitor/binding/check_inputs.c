@@ -25,11 +25,15 @@ static Derivation condition_of(const Config *config, SkoroSide side, const char 
 /* One check must not change the values that another sees. So what another check declares counts
  * only for an input that keeps its last value anyway, where it just excuses the silence. */
 static Derivation signal_of(const Config *config, SkoroSide side, const CheckConfig *check,
-                            size_t signal)
+                            size_t signal, FormulaSet *formulas)
 {
     const char *name = check->names.items[signal];
     Derivation derivation;
-    derivation_of_signal(&derivation, config->streams[side].derive, name, &(Problem){""});
+    /* A signal without a formula shares nothing, and thousands of them would crowd the set. */
+    if (json_text_at(config->streams[side].derive, name))
+        derivation_in_set(&derivation, formulas, name, &(Problem){""});
+    else
+        derivation_of_signal(&derivation, NULL, name, &(Problem){""});
     for (size_t k = 0; k < derivation.count; k++) {
         DerivationInput *input = &derivation.inputs[k];
         input->on_change = check->traits[signal].on_change || stream_lists(config, side, name) ||
@@ -54,8 +58,10 @@ Derivation derivation_for_signal(const Config *config, SkoroSide side, const cha
 CheckInputs check_inputs_of(const Config *config, const CheckConfig *check, SkoroSide side)
 {
     CheckInputs inputs = {allocate(check->names.count + 1, sizeof(Derivation)), check->names.count};
+    FormulaSet *formulas = formula_set_create(config->streams[side].derive);
     for (size_t k = 0; k < check->names.count; k++)
-        inputs.items[k] = signal_of(config, side, check, k);
+        inputs.items[k] = signal_of(config, side, check, k, formulas);
+    formula_set_release(formulas);
     if (check->when[side])
         inputs.items[inputs.count++] = condition_of(config, side, check->when[side]);
     return inputs;

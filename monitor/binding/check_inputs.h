@@ -21,7 +21,7 @@ void check_inputs_free(CheckInputs *inputs);
 /* Like check_inputs_of, for one signal, which need not belong to a check. */
 Derivation derivation_for_signal(const Config *config, SkoroSide side, const char *name);
 
-/* Like check_inputs_of, for the side's trigger. The result has no steps if there is no trigger. */
+/* Like check_inputs_of, for the side's trigger. The result is empty if there is no trigger. */
 Derivation derivation_for_trigger(const Config *config, SkoroSide side);
 
 #endif

@@ -116,7 +116,7 @@ double model_input_value(const ModelInput *input, double *latest, const double *
 {
     const Derivation *derivation = &input->derivation;
     double value = derivation_value_at_row(derivation, latest, row);
-    for (size_t k = 0; derivation->step_count > 0 && k < derivation->count; k++) {
+    for (size_t k = 0; derivation->is_formula && k < derivation->count; k++) {
         if (is_absent(latest[k]))
             return absent_value();
     }

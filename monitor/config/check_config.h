@@ -86,7 +86,7 @@ void check_config_copy_signal(CheckConfig *check, const CheckConfig *from, size_
 static inline bool check_config_holds_input(const CheckConfig *check, const Derivation *formula,
                                             size_t input)
 {
-    return formula->step_count > 0 &&
+    return formula->is_formula &&
            (check->hold || formula->has_text || formula->inputs[input].is_discrete);
 }
 

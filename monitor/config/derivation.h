@@ -1,12 +1,10 @@
 /* A derivation computes one value from the signals of a stream: a check's signal, a condition or a
  * trigger. The value is either one of the stream's signals, or a formula, which may use further
- * formulas from the stream's `derive` key. The formulas are compiled once, into steps that are
- * evaluated in order without allocating. */
+ * formulas from the stream's `derive` key. Evaluating it allocates nothing. */
 #ifndef SKORO_DERIVATION_H
 #define SKORO_DERIVATION_H
 
-#include "adapters/base/json.h"
-#include "adapters/base/names.h"
+#include "formula_set.h"
 
 typedef struct {
     char *name;     /* as in a check, before the stream's `rename` */
@@ -15,9 +13,10 @@ typedef struct {
     /* A formula uses it as bits, as a state, in an equality or as a truth value, so it must not be
      * interpolated. */
     bool is_discrete;
+    size_t slot; /* in the set of formulas */
 } DerivationInput;
 
-/* Evaluating writes to `slots`, so only one thread may use a derivation at a time. A zeroed
+/* Only one thread at a time may use the derivations that share a set of formulas. A zeroed
  * derivation is empty, and may be freed. */
 typedef struct {
     DerivationInput *inputs;
@@ -25,9 +24,9 @@ typedef struct {
     bool has_text; /* a formula compares states, so the inputs may be states */
     /* The value is a truth value or a field of bits, or is computed from those alone. */
     bool is_discrete;
-    struct DerivationStep *steps;
-    size_t step_count; /* 0 if the value is the only input, unchanged */
-    double *slots;     /* the steps' results, and then the inputs */
+    bool is_formula; /* otherwise the value is the only input, unchanged */
+    FormulaSet *formulas;
+    size_t slot; /* of the value */
 } Derivation;
 
 /* `derive` maps names to formulas, and may be null. Within a formula, its own name means the
@@ -36,13 +35,18 @@ bool derivation_of_signal(Derivation *derivation, const json_t *derive, const ch
                           Problem *problem);
 bool derivation_of_formula(Derivation *derivation, const json_t *derive, const char *text,
                            Problem *problem);
+
+/* As derivation_of_signal, but what it has in common with the set's other derivations is computed
+ * only once. */
+bool derivation_in_set(Derivation *derivation, FormulaSet *formulas, const char *name,
+                       Problem *problem);
 void derivation_free(Derivation *derivation);
 
 /* Converts a sample's value to an input. Infinity becomes NaN, and so does a state unless a formula
  * compares states. */
 double derivation_input_value(const Derivation *derivation, double value);
 
-/* Evaluates a derivation that has steps. The inputs must come from derivation_input_value. */
+/* Evaluates a derivation that is a formula. The inputs must come from derivation_input_value. */
 double derivation_value(const Derivation *derivation, const double *inputs);
 
 /* Returns the value at a row of the stream, from the latest sample of each input. The caller keeps

@@ -21,14 +21,6 @@ static bool read_rename(const ConfigReader *reader, const YamlNode *node, const 
     return text_map_read(reader, node, WHAT, field);
 }
 
-static bool can_derive(const json_t *derive, const char *name, Problem *problem)
-{
-    Derivation derivation;
-    bool is_valid = derivation_of_signal(&derivation, derive, name, problem);
-    derivation_free(&derivation);
-    return is_valid;
-}
-
 static bool read_derive(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         void *field)
 {
@@ -44,12 +36,15 @@ static bool read_derive(const ConfigReader *reader, const YamlNode *node, const 
         json_put_text(derive, entry->key, text);
         free(text);
     }
-    for (size_t k = 0; k < node->count; k++) {
+    FormulaSet *formulas = formula_set_create(derive);
+    bool is_valid = true;
+    for (size_t k = 0; is_valid && k < node->count; k++) {
         const YamlNode *entry = &node->children[k];
-        if (!can_derive(derive, entry->key, reader->problem))
-            return REFUSE(reader, entry, "%s: %s", entry->key, reader->problem->text);
+        is_valid = formula_set_add_name(formulas, entry->key, &(size_t){0}, reader->problem) ||
+                   REFUSE(reader, entry, "%s: %s", entry->key, reader->problem->text);
     }
-    return true;
+    formula_set_release(formulas);
+    return is_valid;
 }
 
 #define AT(member) .offset = offsetof(StreamConfig, member)
@@ -167,7 +162,10 @@ bool stream_config_derive(StreamConfig *stream, const char *name, const char *fo
     json_put_text(stream->derive, name, formula);
     if (!json_text_at(stream->derive, name))
         return FAIL(problem, "it must be UTF-8");
-    return can_derive(stream->derive, name, problem);
+    Derivation derivation;
+    bool is_valid = derivation_of_signal(&derivation, stream->derive, name, problem);
+    derivation_free(&derivation);
+    return is_valid;
 }
 
 bool stream_has_placeholder(const StreamConfig *stream, const char *placeholder)

@@ -113,9 +113,9 @@ TEST(a_side_without_the_formula_reads_the_signal_itself)
         Fixture fixture;
         fixture_open(&fixture, CONFIG);
         assert_true(bind_side(&fixture, SKORO_REFERENCE, kind));
-        assert_int_equal(fixture.binding.checks[0].items[1].step_count, 0);
+        assert_false(fixture.binding.checks[0].items[1].is_formula);
         assert_string_equal(fixture.columns.items[column_of(&fixture, 0, 1, 0)], "power");
-        assert_int_equal(fixture.binding.trigger.step_count, 0);
+        assert_false(fixture.binding.trigger.is_formula);
         fixture_close(&fixture);
     }
 }

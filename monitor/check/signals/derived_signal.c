@@ -47,7 +47,7 @@ static void take_inputs(void *context, double time, const double *inputs, RowKin
     DerivedSignal *derived = context;
     const DerivedSignalSetup *setup = &derived->setup;
     double value = kind == ROW_WHOLE ? *inputs : NAN;
-    if (kind == ROW_WHOLE && setup->derivation->step_count > 0)
+    if (kind == ROW_WHOLE && setup->derivation->is_formula)
         value =
             setup->admit(setup->context, time, derivation_value(setup->derivation, inputs), NULL);
     if (setup->is_condition)
@@ -102,7 +102,7 @@ static double admit_input(const DerivedSignal *derived, const DerivationInput *i
                           double value)
 {
     const DerivedSignalSetup *setup = &derived->setup;
-    if (setup->derivation->step_count == 0)
+    if (!setup->derivation->is_formula)
         return setup->admit(setup->context, time, value, NULL);
     double admitted = derivation_input_value(setup->derivation, value);
     return isnan(admitted) ? setup->admit(setup->context, time, value, input) : admitted;
@@ -153,7 +153,7 @@ Joiner *derived_signal_joiner(const DerivedSignal *derived)
 
 void derived_signal_erase(DerivedSignal *derived)
 {
-    if (derived->setup.derivation->step_count == 0)
+    if (!derived->setup.derivation->is_formula)
         joiner_erase(derived->joiner, 0);
     row_queue_fill(&derived->ready, VALUE, NAN);
 }

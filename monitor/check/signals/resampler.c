@@ -156,7 +156,7 @@ static DerivedSignal *create_derived(Resampler *resampler, size_t signal)
         setup.state_levels = resampler->setup.state_levels;
         setup.signal = signal;
     }
-    return derivation->step_count > 0 || setup.smooth > 0 || setup.is_condition
+    return derivation->is_formula || setup.smooth > 0 || setup.is_condition
                ? derived_signal_create(&setup)
                : NULL;
 }

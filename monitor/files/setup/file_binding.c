@@ -114,7 +114,7 @@ static bool bind_side(FileBinding *binding, SkoroSide side, Problem *problem)
         model_feed_warn_of_unfed(fed, &columns->unfed);
     if (!recording_select(picks->recording, picks->picks, picks->count, problem))
         return false;
-    if (columns->trigger.step_count > 0)
+    if (columns->trigger.is_formula)
         recording_set_trigger(picks->recording, &columns->trigger, columns->on_change,
                               checks_lead_in(&files->config->checks));
     for (size_t k = 0; k < binding->count; k++)

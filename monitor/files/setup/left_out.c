@@ -69,7 +69,7 @@ static void add(LeftOut *left_out, LeftOutGroup omitted, const char *name)
 static void note_inputs(ChannelUses *uses, SkoroSide side, const Derivation *derivation,
                         const char *name)
 {
-    for (size_t k = 0; derivation->step_count > 0 && k < derivation->count; k++) {
+    for (size_t k = 0; derivation->is_formula && k < derivation->count; k++) {
         const char *input = derivation->inputs[k].name;
         if (name && strcmp(input, name) == 0)
             signal_set_add_channel(&uses->compared, side,

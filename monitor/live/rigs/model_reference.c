@@ -84,7 +84,7 @@ static void find_enumerations(SharedModel *shared, const CheckInputs *reference,
                               const CheckInputs *system, const ChannelPick *picks)
 {
     for (size_t k = 0; k < reference->count && k < system->count; k++) {
-        if (reference->items[k].step_count > 0 || system->items[k].step_count > 0)
+        if (reference->items[k].is_formula || system->items[k].is_formula)
             continue;
         size_t output = reference->items[k].inputs[0].column;
         const ModelVariable *variable =
