@@ -32,19 +32,20 @@ void csv_add_time(Buffer *file, double epoch, double time)
         return;
     }
     double nanoseconds = rint((time - floor(time)) * 1e9), carry = floor(nanoseconds / 1e9);
-    buffer_print(file, "%.0f.%09.0f", epoch + floor(time) + carry, nanoseconds - carry * 1e9);
+    buffer_print(file, "%.0f.%09ld", epoch + floor(time) + carry, lrint(nanoseconds - carry * 1e9));
 }
 
 void csv_add_row(Buffer *file, double epoch, double time, const double *values, size_t count)
 {
     csv_add_time(file, epoch, time);
     for (size_t k = 0; k < count; k++) {
-        if (is_state(values[k]))
+        if (is_state(values[k])) {
             add_text_cell(file, state_name(values[k]));
-        else
-            buffer_print(file, ",%s",
-                         is_absent(values[k]) ? ""
-                                              : number_text(overload_as_number(values[k])).text);
+            continue;
+        }
+        buffer_add_text(file, ",");
+        if (!is_absent(values[k]))
+            buffer_add_text(file, number_text(overload_as_number(values[k])).text);
     }
     buffer_add_text(file, "\n");
 }

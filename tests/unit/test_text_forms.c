@@ -22,6 +22,47 @@ TEST(a_number_reads_exactly_as_strtod_reads_it)
     }
 }
 
+/* Some have few digits, and some lie next to a power of ten or of two. */
+static double draw_number(Random *random)
+{
+    double size = pow(10, (double)random_below(random, 24) - 7);
+    double kinds[] = {
+        random_between(random, -size, size),
+        number_rounded(random_between(random, -size, size), 1 + (int)random_below(random, 17)),
+        size, ldexp(1, (int)random_below(random, 80) - 20),
+        ldexp(rint(random_between(random, 0, 0x1p53)), -(int)random_below(random, 8))};
+    double value = kinds[random_below(random, COUNT(kinds))];
+    return random_chance(random, 0.3) ? nextafter(value, random_between(random, -1e20, 1e20))
+                                      : value;
+}
+
+TEST(a_number_prints_exactly_as_printf_prints_it)
+{
+    for (uint64_t seed = 0; seed < 300000; seed++) {
+        double value = draw_number(&(Random){seed});
+        NumberText expected;
+        snprintf(expected.text, sizeof expected.text, "%.*g", number_digits(value), value);
+        assert_for_seed(seed, strcmp(number_text(value).text, expected.text) == 0);
+    }
+}
+
+TEST(the_quick_scan_of_a_cell_ends_where_the_plain_one_does_with_the_same_number)
+{
+    static const char CHARACTERS[] = "01234567890123456789012345678901234567890..,--+e; \n";
+    for (uint64_t seed = 0; seed < 300000; seed++) {
+        Random random = {seed};
+        char text[16 + NUMBER_PADDING] = "", mark = seed % 4 ? '.' : ',';
+        for (size_t k = random_below(&random, 15); k-- > 0;)
+            text[k] = CHARACTERS[random_below(&random, sizeof CHARACTERS - 1)];
+        double quick = 0, plain = 0;
+        const char *end = number_scan_ordinary(text, mark, &quick);
+        assert_for_seed(seed, end ? end == number_scan(text, mark, &plain) && quick == plain &&
+                                        signbit(quick) == signbit(plain)
+                                  : !number_scan(text, mark, &plain) || strpbrk(text, "e+") ||
+                                        strchr(text + 1, '-'));
+    }
+}
+
 TEST(a_text_that_is_not_a_number_is_refused)
 {
     static const char *const TEXTS[] = {"",    ".",   "-",     "1e",  "1e+", "0x10", "1,5",
@@ -154,6 +195,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_number_reads_exactly_as_strtod_reads_it),
+        cmocka_unit_test(a_number_prints_exactly_as_printf_prints_it),
+        cmocka_unit_test(
+            the_quick_scan_of_a_cell_ends_where_the_plain_one_does_with_the_same_number),
         cmocka_unit_test(a_text_that_is_not_a_number_is_refused),
         cmocka_unit_test(a_plain_number_is_not_a_percentage_and_leaves_the_result_alone),
         cmocka_unit_test(durations_have_their_units),
