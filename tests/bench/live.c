@@ -227,34 +227,53 @@ void bench_memory(const char *program)
     report_target("after ten times as long, as a ratio", mib[1] / mib[0], "at most", 1.05);
 }
 
-void bench_rigs(const char *program)
+enum { FLEET_RIGS = 1000, FLEET_RATE = 100, FLEET_SECONDS = 15 };
+
+typedef struct {
+    double load, lateness, mib; /* in cores, and as a ratio to real time */
+    size_t healthy;             /* the rigs that are ok, with every sample taken */
+} FleetCost;
+
+/* Each hundredth of a second has FLEET_RIGS samples of each side, spread over the rigs. */
+static FleetCost measure_fleet(const char *program, size_t rigs)
 {
-    enum { RIGS = 1000, RATE = 100, ROWS = 15 * RATE };
-    static char topics[2][RIGS][16];
+    static char topics[2][FLEET_RIGS][16];
+    size_t speed = FLEET_RIGS / rigs, rows = (size_t)FLEET_SECONDS * FLEET_RATE * speed;
     Harness harness;
-    prepare_messages(2);
     harness_open(&harness);
     harness_start(&harness, program,
                   (const char *const[]){"topic: \"ref.{rig}\"", "topic: \"sut.{rig}\""},
                   CHECK_WITH("time_tolerance: 50ms"));
-    for (size_t k = 0; k < 2 * (size_t)RIGS; k++)
+    for (size_t k = 0; k < 2 * rigs; k++)
         snprintf(topics[k % 2][k / 2], sizeof topics[0][0], "%s.r%zu", TOPICS[k % 2], k / 2);
-    double start = clock_now();
-    for (size_t row = 0; row < ROWS; row++) {
-        clock_sleep_until(start + (double)row / RATE);
-        for (size_t k = 0; k < 2 * (size_t)RIGS; k++)
-            send_row(&harness, topics[k % 2][k / 2], k % 2, row, RATE, false);
+    double start = clock_now(), rate = FLEET_RATE * (double)speed;
+    for (size_t row = 0; row < rows; row++) {
+        if (row % speed == 0)
+            clock_sleep_until(start + (double)row / rate);
+        for (size_t k = 0; k < 2 * rigs; k++)
+            send_row(&harness, topics[k % 2][k / 2], k % 2, row, rate, false);
     }
-    double seconds = clock_now() - start, cpu = cpu_seconds(harness.child);
-    size_t healthy = 0;
-    for (size_t k = 0; k < RIGS; k++) {
-        json_t *status = harness_await_samples(&harness, 2 * ROWS);
-        healthy += json_number_at(status, "seq") == 0 && json_number_at(status, "level") == 0;
+    double seconds = clock_now() - start;
+    FleetCost cost = {cpu_seconds(harness.child) / seconds, seconds / FLEET_SECONDS,
+                      resident_mib(harness.child), 0};
+    for (size_t k = 0; k < rigs; k++) {
+        json_t *status = harness_await_samples(&harness, 2 * (double)rows);
+        cost.healthy += json_number_at(status, "seq") == 0 && json_number_at(status, "level") == 0;
         json_decref(status);
     }
-    printf("%d rigs of 8 signals at %d Hz: %.0f%% of one core, %.0f MiB\n", RIGS, RATE,
-           100 * cpu / seconds, resident_mib(harness.child));
-    report_target("rigs that are ok, with every sample taken", (double)healthy, "at least", RIGS);
-    report_target("time taken against real time", seconds * RATE / ROWS, "at most", 1.01);
     harness_close(&harness);
+    return cost;
+}
+
+void bench_rigs(const char *program)
+{
+    prepare_messages(2);
+    FleetCost one = measure_fleet(program, 1), all = measure_fleet(program, FLEET_RIGS);
+    printf("%d rigs of 8 signals at %d Hz: %.0f%% of one core, %.0f MiB; one rig with as many "
+           "messages: %.0f%%\n",
+           FLEET_RIGS, FLEET_RATE, 100 * all.load, all.mib, 100 * one.load);
+    report_target("rigs that are ok, with every sample taken", (double)all.healthy, "at least",
+                  FLEET_RIGS);
+    report_target("time taken against real time", all.lateness, "at most", 1.01);
+    report_target("processor time against the one rig's", all.load / one.load, "at most", 1.5);
 }
