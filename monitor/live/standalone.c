@@ -17,6 +17,7 @@ typedef struct {
     Script script;
     bool has_more; /* the last batch may have left messages waiting */
     double ticked_at;
+    size_t share, shares; /* of the rigs: the one that the next tick is for, and their number */
 } Standalone;
 
 static bool standalone_open(void *self, Runtime *runtime, Problem *problem)
@@ -59,13 +60,31 @@ static void turn(void *self, double now)
     fleet_grant(runtime->fleet, is_busy ? GRANT_PER_TURN : FULL_BUDGET);
 }
 
+/* Ticking every rig of a large fleet each time would cost as much as a fifth of its samples. So the
+ * rigs take turns, but each often enough that a silence is noticed on time. */
+static size_t count_shares(const Runtime *runtime)
+{
+    enum { RIGS_PER_SHARE = 100, MAX_SHARES = 8 };
+    static const double STALE_AFTER_PER_SHARE = 0.2;
+    const StreamConfig *streams = runtime->config->streams;
+    double most = fmin(MAX_SHARES, fmin(streams[0].stale_after, streams[1].stale_after) /
+                                       STALE_AFTER_PER_SHARE);
+    return (size_t)fmax(1, fmin(most, (double)fleet_count(runtime->fleet) / RIGS_PER_SHARE));
+}
+
 static void tick(void *self, double now)
 {
     Standalone *standalone = self;
     const Runtime *runtime = standalone->runtime;
     const CheckList *checks = &runtime->config->checks;
     standalone->ticked_at = now;
-    fleet_tick(runtime->fleet, now, runtime->behind_since);
+    if (standalone->share == 0)
+        standalone->shares = count_shares(runtime);
+    fleet_tick_share(runtime->fleet, standalone->share, standalone->shares, now,
+                     runtime->behind_since);
+    standalone->share = (standalone->share + 1) % standalone->shares;
+    if (standalone->share > 0)
+        return;
     for (char rig[MAX_RIG_NAME_LENGTH + 1]; fleet_forget_one(runtime->fleet, now, rig);) {
         for (size_t k = 0; k < checks->count; k++)
             outbox_withdraw_status(runtime->outbox, checks->items[k].name, rig);

@@ -12,6 +12,10 @@ static const double FRACTION_OF_INTERVAL = 0.1, MIN_ROUND_SECONDS = 0.03;
  * new samples. */
 static const double PRECISE_RATIO = 1.01;
 
+/* A round that takes this many times too long or too short changes the stride. */
+static const double OVERSPENT = 1.25;
+enum { MAX_STRIDE = 16 };
+
 /* Samples are copied in slices, since an alarm may have to wait for one slice. */
 enum { SLICE_BYTES = 1 << 17 };
 
@@ -23,6 +27,7 @@ struct StatusWorker {
     bool shows_placeholders; /* the last round emitted statuses with no rig */
     size_t next;             /* counts through every check of every rig */
     size_t total;
+    size_t round, stride; /* a check that is ok is measured in one round of every `stride` */
 
     /* These describe the check that is being measured. */
     bool has_check;
@@ -123,6 +128,15 @@ static void copy_more(void *context)
         copy_horizon(worker, rig_check(rig, worker->check), SIZE_MAX);
 }
 
+/* However many checks there are, each is measured before a sample can leave its horizon unseen. */
+static bool is_due(const StatusWorker *worker, const CheckConfig *config)
+{
+    double most = fmax(1, config->horizon / worker->runtime->config->status_interval / 2);
+    size_t stride = (size_t)fmin((double)worker->stride, most);
+    return (worker->round + worker->next) % stride == 0 || worker->status.state != CHECK_OK ||
+           !(worker->measure.distance <= config->threshold);
+}
+
 static void take_next(StatusWorker *worker)
 {
     const Fleet *fleet = worker->runtime->fleet;
@@ -141,7 +155,9 @@ static void take_next(StatusWorker *worker)
     worker->is_outdated =
         samples != worker->measure.samples ||
         worker->measure.distance > PRECISE_RATIO * worker->measure.distance_low + 1e-9;
-    worker->measure.samples = worker->status.is_behind ? 0 : samples;
+    worker->is_outdated &= is_due(worker, check_setup(rig_check(rig, worker->check))->config);
+    if (worker->is_outdated)
+        worker->measure.samples = worker->status.is_behind ? 0 : samples;
     worker->has_diagnosis_input =
         worker->is_outdated &&
         check_copy_diagnosis_input(rig_check(rig, worker->check), &worker->diagnosis_input);
@@ -218,13 +234,21 @@ static void run_round(StatusWorker *worker, double seconds)
         }
         /* The time that a cheap check leaves goes to the checks after it. */
         double start = clock_now();
-        worker->deadline = start + (seconds - spent) / (double)(worker->total - worker->next + 1);
+        worker->deadline =
+            start + (seconds - spent) /
+                        ceil((double)(worker->total - worker->next + 1) / (double)worker->stride);
         if (worker->has_diagnosis_input)
             worker->diagnosis = diagnosis_input_diagnose(&worker->diagnosis_input);
         if (worker->is_outdated)
             measure(worker);
         spent += clock_now() - start;
     }
+    /* Even the shortest measurements of a large fleet take longer than a round may. */
+    worker->round++;
+    if (spent > OVERSPENT * seconds && worker->stride < MAX_STRIDE)
+        worker->stride++;
+    else if (spent < seconds / OVERSPENT && worker->stride > 1)
+        worker->stride--;
 }
 
 static void *run_rounds(void *context)
@@ -233,9 +257,9 @@ static void *run_rounds(void *context)
     priority_lower_thread();
     double interval = worker->runtime->config->status_interval;
     for (double due = clock_now(); loop_calls_sleep_until(worker->runtime->calls, due);) {
-        bool is_due = clock_now() >= due;
+        bool is_regular = clock_now() >= due;
         run_round(worker, fmin(fmax(FRACTION_OF_INTERVAL * interval, MIN_ROUND_SECONDS), 1));
-        due = is_due ? fmax(due + interval, clock_now()) : due;
+        due = is_regular ? fmax(due + interval, clock_now()) : due;
     }
     return NULL;
 }
@@ -244,6 +268,7 @@ StatusWorker *status_worker_start(const Runtime *runtime, Problem *problem)
 {
     StatusWorker *worker = allocate(1, sizeof *worker);
     worker->runtime = runtime;
+    worker->stride = 1;
     if (pthread_create(&worker->thread, NULL, run_rounds, worker) == 0)
         return worker;
     problem_set(problem, "cannot start a thread for statuses");

@@ -266,7 +266,7 @@ bool fleet_is_behind(const Fleet *fleet)
     return fleet->group.common->budget_pool.is_awaited;
 }
 
-void fleet_tick(Fleet *fleet, double now, double behind_since)
+void fleet_tick_share(Fleet *fleet, size_t share, size_t shares, double now, double behind_since)
 {
     if (fleet->group.common->model)
         shared_model_tick(fleet->group.common->model);
@@ -274,8 +274,13 @@ void fleet_tick(Fleet *fleet, double now, double behind_since)
         if (fleet->group.shared[side])
             timeline_tick(stream_timeline(fleet->group.shared[side]), now);
     }
-    for (size_t k = 0; k < fleet->count; k++)
+    for (size_t k = share; k < fleet->count; k += shares)
         rig_tick(fleet->rigs[k], now, behind_since);
+}
+
+void fleet_tick(Fleet *fleet, double now, double behind_since)
+{
+    fleet_tick_share(fleet, 0, 1, now, behind_since);
 }
 
 bool fleet_step_models(Fleet *fleet, double now)

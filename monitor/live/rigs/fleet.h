@@ -62,6 +62,9 @@ void fleet_note_outage(Fleet *fleet, double now);
 /* Call this every few hundredths of a second. `behind_since` is as in TickContext. */
 void fleet_tick(Fleet *fleet, double now, double behind_since);
 
+/* The same, but of the rigs only those whose index leaves `share` when divided by `shares`. */
+void fleet_tick_share(Fleet *fleet, size_t share, size_t shares, double now, double behind_since);
+
 /* Adds to every check's budget of work, and resumes the checks that had used theirs up. */
 void fleet_grant(Fleet *fleet, int64_t work);
 
