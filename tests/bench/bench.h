@@ -39,7 +39,9 @@ double time_feed(const Pair *pair, bool plain, size_t *violations);
 
 /* Prints a figure, and whether it meets its target. `relation` is "at most" or "at least". */
 void report_target(const char *what, double figure, const char *relation, double target);
-int compare_doubles(const void *a, const void *b);
+
+/* Sorts the numbers, and returns the middle one. */
+double median_of(double *numbers, size_t count);
 
 void bench_core(const char *program);
 void bench_recordings(const char *program);
@@ -55,6 +57,7 @@ void bench_strain(const char *program);
 void bench_memory(const char *program);
 void bench_rigs(const char *program);
 void bench_cluster(const char *program);
+void bench_backlog(const char *program);
 void bench_shares(const char *program);
 
 #endif

@@ -1,6 +1,6 @@
-/* The sections `cluster` and `shares`. The first compares a member's throughput with that of a bare
- * JetStream consumer. The second measures how a member's cost grows with the number of rigs that it
- * watches. */
+/* The sections `cluster`, `backlog` and `shares`. The first two compare a member's throughput with
+ * that of a bare JetStream consumer. The last measures how a member's cost grows with the number of
+ * rigs that it watches. */
 #include <signal.h>
 
 #include "bench.h"
@@ -118,6 +118,20 @@ static double time_member(const char *program, const Load *load)
     return seconds;
 }
 
+static void compare_rates(const char *program, const Load *load, double target)
+{
+    prepare_messages(2);
+    double bare[ROUNDS], member[ROUNDS], messages = (double)(2 * load->rounds * RIGS);
+    for (size_t round = 0; round < ROUNDS; round++) {
+        bare[round] = messages / time_bare(program, load);
+        member[round] = messages / time_member(program, load);
+    }
+    printf("%s: a bare consumer takes %.0f messages a second, a member %.0f\n", load->name,
+           median_of(bare, ROUNDS), median_of(member, ROUNDS));
+    report_target("the member's share of that rate",
+                  median_of(member, ROUNDS) / median_of(bare, ROUNDS), "at least", target);
+}
+
 void bench_cluster(const char *program)
 {
     static const Load LOADS[] = {
@@ -126,23 +140,15 @@ void bench_cluster(const char *program)
         {"batches of 10, three servers", 3, 10, 500, 0, false},
         {"batches of 100, three servers", 3, 100, 100, 0, false},
         {"batches of 10, three servers, a fault every 10 s on each rig", 3, 10, 500, 100, false},
-        {"batches of 10, a backlog", 1, 10, 1000, 0, true},
-        {"batches of 100, a backlog", 1, 100, 200, 0, true},
     };
-    prepare_messages(2);
-    for (const Load *load = LOADS; load < LOADS + COUNT_OF(LOADS); load++) {
-        double bare[ROUNDS], member[ROUNDS], messages = (double)(2 * load->rounds * RIGS);
-        for (size_t round = 0; round < ROUNDS; round++) {
-            bare[round] = messages / time_bare(program, load);
-            member[round] = messages / time_member(program, load);
-        }
-        qsort(bare, ROUNDS, sizeof *bare, compare_doubles);
-        qsort(member, ROUNDS, sizeof *member, compare_doubles);
-        printf("%s: a bare consumer takes %.0f messages a second, a member %.0f\n", load->name,
-               bare[ROUNDS / 2], member[ROUNDS / 2]);
-        report_target("the member's share of that rate", member[ROUNDS / 2] / bare[ROUNDS / 2],
-                      "at least", 0.7);
-    }
+    for (const Load *load = LOADS; load < LOADS + COUNT_OF(LOADS); load++)
+        compare_rates(program, load, 0.7);
+}
+
+void bench_backlog(const char *program)
+{
+    compare_rates(program, &(Load){"batches of 10", 1, 10, 1000, 0, true}, 0.75);
+    compare_rates(program, &(Load){"batches of 100", 1, 100, 200, 0, true}, 0.75);
 }
 
 enum { SLOW_RATE = 10, SLOW_BATCH = 20, WARM_ROUNDS = 10, TIMED_ROUNDS = 5 };

@@ -116,13 +116,11 @@ void bench_throughput(const char *program)
         bare[round] = measure_rate(NULL);
         monitor[round] = measure_rate(program);
     }
-    qsort(bare, ROUNDS, sizeof *bare, compare_doubles);
-    qsort(monitor, ROUNDS, sizeof *monitor, compare_doubles);
     printf(
         "messages a second, the median of %d: a SUB loop %.0f, the monitor %.0f with none lost\n",
-        ROUNDS, bare[ROUNDS / 2], monitor[ROUNDS / 2]);
+        ROUNDS, median_of(bare, ROUNDS), median_of(monitor, ROUNDS));
     report_target("the monitor's share of the SUB loop's rate",
-                  monitor[ROUNDS / 2] / bare[ROUNDS / 2], "at least", 0.7);
+                  median_of(monitor, ROUNDS) / median_of(bare, ROUNDS), "at least", 0.9);
 }
 
 enum { FAULTS = 100, FAULT_ROW = 150, RELAYED_ROW = 180, MAX_ROWS_PER_FAULT = 2537 };
@@ -186,7 +184,7 @@ static void measure_latencies(const char *program, const LatencyCase *test_case,
 
 void bench_latency(const char *program)
 {
-    enum { ROUNDS = 3, COUNT = FAULTS * ROUNDS, MEDIAN = COUNT / 2, P99 = COUNT * 99 / 100 };
+    enum { ROUNDS = 3, COUNT = FAULTS * ROUNDS, P99 = COUNT * 99 / 100 };
     static const LatencyCase CASES[] = {
         {"a relay", NULL, 0, 1037},
         {"W = 100", CHECK_WITH("time_tolerance: 10ms, clear_after: 5ms"), 0, 1037},
@@ -197,13 +195,16 @@ void bench_latency(const char *program)
         for (size_t k = 0; k < COUNT_OF(CASES); k++)
             measure_latencies(program, &CASES[k], latencies[k] + round * FAULTS);
     }
+    double medians[COUNT_OF(CASES)];
     for (size_t k = 0; k < COUNT_OF(CASES); k++) {
-        qsort(latencies[k], COUNT, sizeof(double), compare_doubles);
+        medians[k] = median_of(latencies[k], COUNT);
         printf("%s: of %d alarms, the median takes %.0f microseconds and p99 %.0f\n", CASES[k].name,
-               COUNT, 1e6 * latencies[k][MEDIAN], 1e6 * latencies[k][P99]);
-        if (k > 0)
-            report_target("p99 against the relay's", latencies[k][P99] / latencies[0][P99],
-                          "at most", 3);
+               COUNT, 1e6 * medians[k], 1e6 * latencies[k][P99]);
+        if (k == 0)
+            continue;
+        report_target("the median against the relay's", medians[k] / medians[0], "at most", 2);
+        report_target("p99 against the relay's", latencies[k][P99] / latencies[0][P99], "at most",
+                      3);
     }
 }
 

@@ -12,7 +12,8 @@ static const struct {
     {"files", bench_files},     {"intent", bench_intent},         {"mdf", bench_mdf},
     {"model", bench_model},     {"faults", bench_faults},         {"throughput", bench_throughput},
     {"latency", bench_latency}, {"strain", bench_strain},         {"memory", bench_memory},
-    {"rigs", bench_rigs},       {"cluster", bench_cluster},       {"shares", bench_shares}};
+    {"rigs", bench_rigs},       {"cluster", bench_cluster},       {"backlog", bench_backlog},
+    {"shares", bench_shares}};
 
 void report_target(const char *what, double figure, const char *relation, double target)
 {
@@ -21,10 +22,16 @@ void report_target(const char *what, double figure, const char *relation, double
            is_met ? "met" : "MISSED");
 }
 
-int compare_doubles(const void *a, const void *b)
+static int compare_doubles(const void *a, const void *b)
 {
     double first = *(const double *)a, second = *(const double *)b;
     return (first > second) - (first < second);
+}
+
+double median_of(double *numbers, size_t count)
+{
+    qsort(numbers, count, sizeof *numbers, compare_doubles);
+    return numbers[count / 2];
 }
 
 static bool is_wanted(const char *name, int count, char **words)
