@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 #include "placement.h"
 
-enum { INBOX_BYTES = 1 << 18 };
+enum { INBOX_BYTES = 1 << 18, MAX_SPENT = 256 };
 
 /* A consumer is replaced if the stream grows more often than this while it delivers nothing. */
 enum { MAX_STALLS = 3 };
@@ -45,7 +45,10 @@ struct Consumer {
     bool is_drained;       /* the last consumer_take found nothing */
     double received_at, marker_sent_at;
     StreamPosition position;
-    natsMsg *current; /* owns the bytes of the last StoredMessage */
+    /* libnats wakes a thread to free a message, so they are handed back many at a time. The last
+     * owns the bytes of the last StoredMessage. */
+    natsMsg *spent[MAX_SPENT];
+    size_t spent_count, spent_bytes;
     Timestamp stored_at;
 };
 
@@ -149,6 +152,13 @@ static void retire_inbox(Consumer *consumer, bool may_resume)
     consumer->inbox = NULL;
 }
 
+static void destroy_spent(Consumer *consumer)
+{
+    for (size_t k = 0; k < consumer->spent_count; k++)
+        natsMsg_Destroy(consumer->spent[k]);
+    consumer->spent_count = consumer->spent_bytes = 0;
+}
+
 void consumer_close(Consumer *consumer)
 {
     if (!consumer)
@@ -156,7 +166,7 @@ void consumer_close(Consumer *consumer)
     nats_inbox_destroy(consumer->inbox);
     nats_inbox_destroy(consumer->opening.old_inbox);
     nats_inbox_destroy(consumer->opening.inbox);
-    natsMsg_Destroy(consumer->current);
+    destroy_spent(consumer);
     free(consumer);
 }
 
@@ -254,21 +264,24 @@ static void unwrap(Consumer *consumer, Message *message)
 
 bool consumer_take(Consumer *consumer, double now, StoredMessage *stored)
 {
-    natsMsg_Destroy(consumer->current);
-    consumer->current = NULL;
-    consumer->is_drained =
-        !consumer->inbox || !nats_inbox_take(consumer->inbox, &consumer->current);
+    natsMsg *message = NULL;
+    consumer->is_drained = !consumer->inbox || !nats_inbox_take(consumer->inbox, &message);
+    if (consumer->is_drained || consumer->spent_count == MAX_SPENT ||
+        consumer->spent_bytes > INBOX_BYTES)
+        destroy_spent(consumer);
     if (consumer->is_drained)
         return false;
+    consumer->spent[consumer->spent_count++] = message;
+    consumer->spent_bytes += (size_t)natsMsg_GetDataLength(message);
     jsMsgMetaData *metadata = NULL;
-    bool is_next = natsMsg_GetMetaData(&metadata, consumer->current) == NATS_OK &&
+    bool is_next = natsMsg_GetMetaData(&metadata, message) == NATS_OK &&
                    metadata->Sequence.Consumer == consumer->taken + 1;
     if (is_next) {
         consumer->stored_at = (Timestamp){metadata->Timestamp, 0, NANOSECONDS_PER_SECOND};
         StreamPosition position = {metadata->Sequence.Stream,
                                    timestamp_seconds(consumer->stored_at)};
-        *stored = (StoredMessage){position, nats_message(consumer->current),
-                                  find_loss(consumer, position, now)};
+        *stored =
+            (StoredMessage){position, nats_message(message), find_loss(consumer, position, now)};
         stored->message.arrival = &consumer->stored_at;
         unwrap(consumer, &stored->message);
         consumer->position = position;
