@@ -97,7 +97,15 @@ static void close_block(Variation *variation, bool is_last_of_window)
 static void widen(double *restrict low, double *restrict high, const double *restrict values,
                   size_t rows, size_t signals)
 {
-    for (size_t k = 0; k < signals; k++) {
+    /* With several signals, the compiler takes a row in vectors. */
+    enum { MANY_SIGNALS = 4 };
+    for (size_t row = 0; signals >= MANY_SIGNALS && row < rows; row++, values += signals) {
+        for (size_t k = 0; k < signals; k++) {
+            low[k] = values[k] < low[k] ? values[k] : low[k];
+            high[k] = values[k] > high[k] ? values[k] : high[k];
+        }
+    }
+    for (size_t k = 0; signals < MANY_SIGNALS && k < signals; k++) {
         double min = low[k], max = high[k];
         for (const double *value = values + k; value < values + rows * signals; value += signals) {
             min = *value < min ? *value : min;
