@@ -105,6 +105,21 @@ static size_t decode_sample(Decoder *decoder, MessageTemplate *tmpl, Text bytes)
     return bytes.size;
 }
 
+/* Rejects the whole payload unless it is one valid object. */
+static bool require_one_object(Decoder *decoder, Text payload)
+{
+    size_t size = msgpack_scan_object(payload, NULL, NULL);
+    if (size > 0 && size == payload.size)
+        return true;
+    bool looks_like_json =
+        text_starts_with(payload, text_of("{")) || text_starts_with(payload, text_of("["));
+    decoder_reject(decoder, REJECT_MALFORMED, "it is not one msgpack object: %s",
+                   looks_like_json ? "it looks like JSON, so set `format: json`"
+                   : size > 0      ? "bytes follow its end; is `format` right?"
+                              : "it is cut off, claims more than it holds, or is nested too deep");
+    return false;
+}
+
 static void decode(Decoder *decoder, Text payload)
 {
     MessageTemplate *tmpl = decoder_codec_state(decoder);
@@ -116,26 +131,16 @@ static void decode(Decoder *decoder, Text payload)
         decoder_finish(decoder);
         return;
     }
-    size_t size = msgpack_scan_object(payload, NULL, NULL);
-    if (size == 0 || size < payload.size) {
-        bool looks_like_json =
-            text_starts_with(payload, text_of("{")) || text_starts_with(payload, text_of("["));
-        decoder_reject(decoder, REJECT_MALFORMED, "it is not one msgpack object: %s",
-                       looks_like_json ? "it looks like JSON, so set `format: json`"
-                       : size > 0
-                           ? "bytes follow its end; is `format` right?"
-                           : "it is cut off, claims more than it holds, or is nested too deep");
-        return;
-    }
-
     Value outer = {0}, inner = {.kind = VALUE_MAP};
     Text rest = text_after(payload, msgpack_scan_head(payload, &outer));
     msgpack_scan_head(rest, &inner);
-    if (outer.kind != VALUE_ARRAY || !shape_is_batch(decoder, inner.kind)) {
-        read_tree(decoder, tmpl, payload);
+    bool is_batch = outer.kind == VALUE_ARRAY && shape_is_batch(decoder, inner.kind);
+    if (!(is_batch && message_template_fills(tmpl, rest, outer.count)) &&
+        !require_one_object(decoder, payload))
         return;
-    }
-    for (size_t k = 0; k < outer.count; k++)
+    if (!is_batch)
+        read_tree(decoder, tmpl, payload);
+    for (size_t k = 0; is_batch && k < outer.count; k++)
         rest = text_after(rest, decode_sample(decoder, tmpl, rest));
 }
 

@@ -251,12 +251,10 @@ static size_t signal_of(const Decoder *decoder, size_t slot)
     return signal_in_slot(decoder, slot);
 }
 
-void decoder_set_real(Decoder *decoder, size_t slot, double real)
+/* This is apart, so that decoder_set_real is small enough to be inlined. */
+__attribute__((noinline)) static void set_rare_real(Decoder *decoder, size_t slot, double real)
 {
-    if (fabs(real) < MIN_OVERLOAD_MARKER) {
-        decoder->values[slot] = real;
-        decoder->details[slot].form = FORM_REAL;
-    } else if (isnan(real)) {
+    if (isnan(real)) {
         /* A NaN from the wire loses its payload, so that it cannot pass for absent or a state. */
         decoder->values[slot] = decoder->encoding->skips_nan ? absent_value() : NAN;
         decoder->details[slot].nan_in = decoder->sample_number;
@@ -264,6 +262,16 @@ void decoder_set_real(Decoder *decoder, size_t slot, double real)
         decoder->values[slot] = unusable_if_overload(real);
         decoder->details[slot].form = FORM_REAL;
     }
+}
+
+void decoder_set_real(Decoder *decoder, size_t slot, double real)
+{
+    if (!(fabs(real) < MIN_OVERLOAD_MARKER)) {
+        set_rare_real(decoder, slot, real);
+        return;
+    }
+    decoder->values[slot] = real;
+    decoder->details[slot].form = FORM_REAL;
 }
 
 void decoder_set_integer(Decoder *decoder, size_t slot, Value integer)

@@ -5,9 +5,9 @@
 
 /* Where a number was cut out of the sample. */
 typedef struct {
-    size_t fixed;        /* how many fixed bytes precede the number */
-    size_t slot;         /* or NO_NAME if the number is not wanted */
-    uint64_t word, mask; /* the first eight of the fixed bytes, to compare in one step */
+    size_t fixed;                /* how many fixed bytes precede the number */
+    size_t slot;                 /* or NO_NAME if the number is not wanted */
+    uint64_t words[2], masks[2]; /* the first of the fixed bytes, to compare in one step */
 } Placeholder;
 
 struct MessageTemplate {
@@ -35,10 +35,10 @@ static void add_placeholder(void *context, Text number)
     Placeholder *placeholder = &tmpl->placeholders[tmpl->count];
     *placeholder = (Placeholder){.fixed = (size_t)(number.data - builder->copied_until),
                                  .slot = builder->trace->slots[tmpl->count++]};
-    size_t in_word = placeholder->fixed < sizeof placeholder->word ? placeholder->fixed
-                                                                   : sizeof placeholder->word;
-    memcpy(&placeholder->word, builder->copied_until, in_word);
-    memset(&placeholder->mask, 0xFF, in_word);
+    size_t in_words = placeholder->fixed < sizeof placeholder->words ? placeholder->fixed
+                                                                     : sizeof placeholder->words;
+    memcpy(placeholder->words, builder->copied_until, in_words);
+    memset(placeholder->masks, 0xFF, in_words);
     buffer_add(&tmpl->fixed, builder->copied_until, placeholder->fixed);
     builder->copied_until = number.data + number.size;
 }
@@ -56,36 +56,35 @@ void message_template_learn(MessageTemplate *tmpl, Text sample, const ShapeTrace
     buffer_add(&tmpl->fixed, builder.copied_until, tmpl->tail);
 }
 
-/* Whether `bytes` begins with the fixed bytes that precede the number. Most keys fit in a word, and
- * then need no call to memcmp. */
+/* Whether `bytes` begins with the fixed bytes that precede the number. Most keys fit in two words,
+ * and then need no call to memcmp. */
 static inline bool fixed_bytes_match(const Placeholder *placeholder, const char *fixed, Text bytes)
 {
-    uint64_t word = 0;
-    if (placeholder->fixed > sizeof word || bytes.size < sizeof word)
+    uint64_t words[2];
+    if (placeholder->fixed > sizeof words || bytes.size < sizeof words)
         return bytes.size >= placeholder->fixed &&
                memcmp(bytes.data, fixed, placeholder->fixed) == 0;
-    memcpy(&word, bytes.data, sizeof word);
-    return (word & placeholder->mask) == placeholder->word;
+    memcpy(words, bytes.data, sizeof words);
+    return (((words[0] ^ placeholder->words[0]) & placeholder->masks[0]) |
+            ((words[1] ^ placeholder->words[1]) & placeholder->masks[1])) == 0;
 }
 
-size_t message_template_read(const MessageTemplate *tmpl, Text bytes, Decoder *decoder)
+/* Without a decoder, this only measures the sample. */
+__attribute__((always_inline)) static inline size_t match(const MessageTemplate *tmpl, Text bytes,
+                                                          Decoder *decoder)
 {
-    if (tmpl->count == 0)
-        return 0;
-    decoder_begin(decoder);
     const char *fixed = tmpl->fixed.data;
     Text rest = bytes;
     for (const Placeholder *placeholder = tmpl->placeholders, *end = placeholder + tmpl->count;
-         placeholder < end; placeholder++) {
+         placeholder < end; fixed += placeholder++->fixed) {
         if (!fixed_bytes_match(placeholder, fixed, rest))
             return 0;
-        fixed += placeholder->fixed;
         Value value;
         size_t size = msgpack_scan_number(text_after(rest, placeholder->fixed), &value);
         if (size == 0)
             return 0;
         rest = text_after(rest, placeholder->fixed + size);
-        if (placeholder->slot == NO_NAME)
+        if (!decoder || placeholder->slot == NO_NAME)
             continue;
         if (value.kind == VALUE_REAL)
             decoder_set_real(decoder, placeholder->slot, value.real);
@@ -95,6 +94,23 @@ size_t message_template_read(const MessageTemplate *tmpl, Text bytes, Decoder *d
     if (tmpl->tail > 0 && !text_starts_with(rest, (Text){fixed, tmpl->tail}))
         return 0;
     return bytes.size - rest.size + tmpl->tail;
+}
+
+size_t message_template_read(const MessageTemplate *tmpl, Text bytes, Decoder *decoder)
+{
+    if (tmpl->count == 0)
+        return 0;
+    decoder_begin(decoder);
+    return match(tmpl, bytes, decoder);
+}
+
+bool message_template_fills(const MessageTemplate *tmpl, Text bytes, size_t samples)
+{
+    for (size_t size = 0; samples > 0; samples--, bytes = text_after(bytes, size)) {
+        if (tmpl->count == 0 || (size = match(tmpl, bytes, NULL)) == 0)
+            return false;
+    }
+    return bytes.size == 0;
 }
 
 void message_template_destroy(MessageTemplate *tmpl)

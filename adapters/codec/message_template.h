@@ -20,4 +20,7 @@ void message_template_learn(MessageTemplate *tmpl, Text sample, const ShapeTrace
  * after which the caller finishes it; or 0 if it does not match the template. */
 size_t message_template_read(const MessageTemplate *tmpl, Text bytes, Decoder *decoder);
 
+/* Whether the bytes are exactly this many samples that match the template, and so are valid. */
+bool message_template_fills(const MessageTemplate *tmpl, Text bytes, size_t samples);
+
 #endif
