@@ -252,7 +252,8 @@ static size_t signal_of(const Decoder *decoder, size_t slot)
 }
 
 /* This is apart, so that decoder_set_real is small enough to be inlined. */
-__attribute__((noinline)) static void set_rare_real(Decoder *decoder, size_t slot, double real)
+__attribute__((cold, noinline)) static void set_rare_real(Decoder *decoder, size_t slot,
+                                                          double real)
 {
     if (isnan(real)) {
         /* A NaN from the wire loses its payload, so that it cannot pass for absent or a state. */

@@ -1,5 +1,5 @@
 /* The fast path of the msgpack codec. A sender's samples usually differ only in their numbers. A
- * template is an earlier sample with its numbers cut out, and with the decoder's slot for each. It
+ * template is an earlier sample, with the place of each number and its slot in the decoder. It
  * reads the next sample with no allocation and no lookup of names. A template is valid only for the
  * decoder from which it was learnt. */
 #ifndef SKORO_CODEC_MESSAGE_TEMPLATE_H

@@ -24,7 +24,7 @@ static inline size_t msgpack_scan_number(Text bytes, Value *value)
     if (bytes.size == 0)
         return 0;
     unsigned char tag = (unsigned char)bytes.data[0];
-    if (tag == FLOAT64 && bytes.size > sizeof(double)) {
+    if (__builtin_expect(tag == FLOAT64 && bytes.size > sizeof(double), true)) {
         *value = real_value(
             bits_as_float(bytes_load(bytes.data + 1, sizeof(double), true), sizeof(double)));
         return 1 + sizeof(double);

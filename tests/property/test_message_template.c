@@ -19,11 +19,16 @@ static void log_rejection(void *log, RejectCause cause, const char *detail)
     buffer_print(log, "rejected %d", cause);
 }
 
-static void pack_value(msgpack_packer *packer, Random *random)
+/* A steady sender gives each field the same type in nearly all its samples. */
+static void pack_value(msgpack_packer *packer, Random *random, bool is_steady, size_t field)
 {
     int64_t integer = (int64_t)random_bits(random) >> random_below(random, 64);
     size_t kind = random_below(random, 100);
-    if (kind < 30)
+    if (is_steady && kind > 1 && field % 2 == 1)
+        msgpack_pack_int64(packer, (int64_t)random_below(random, 130));
+    else if (is_steady && kind > 1)
+        msgpack_pack_double(packer, random_between(random, -9, 9));
+    else if (kind < 30)
         msgpack_pack_int64(packer, integer);
     else if (kind < 35)
         msgpack_pack_uint64(packer, random_bits(random));
@@ -39,7 +44,7 @@ static void pack_value(msgpack_packer *packer, Random *random)
         msgpack_pack_text(packer, kind == 98 ? "NaN" : "text");
 }
 
-static void pack_message(Buffer *message, Random *random)
+static void pack_message(Buffer *message, Random *random, bool is_steady)
 {
     static const char *const KEYS[] = {"t", "a", "a_rather_long_name", "seq", "other"};
     msgpack_packer packer = msgpack_packer_for(message);
@@ -51,7 +56,7 @@ static void pack_message(Buffer *message, Random *random)
         msgpack_pack_map(&packer, COUNT(KEYS));
         for (size_t k = 0; k < COUNT(KEYS); k++) {
             msgpack_pack_text(&packer, KEYS[(k + rotation) % COUNT(KEYS)]);
-            pack_value(&packer, random);
+            pack_value(&packer, random, is_steady, k);
         }
     }
     if (random_chance(random, 0.1))
@@ -70,7 +75,7 @@ TEST(a_decoder_with_a_template_reads_as_a_new_decoder_does)
     size_t accepted = 0;
     for (uint64_t seed = 0; seed < 20000; seed++) {
         Buffer message = {0}, logs[2] = {{0}};
-        pack_message(&message, &(Random){seed});
+        pack_message(&message, &(Random){seed}, seed / 1000 % 2 == 1);
         decoders[1] = decoder_create(&encoding, &signals);
         for (size_t k = 0; k < 2; k++)
             decoder_decode(decoders[k], (Text){message.data, message.size},
