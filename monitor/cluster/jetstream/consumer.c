@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 #include "placement.h"
 
-enum { INBOX_BYTES = 1 << 18, MAX_SPENT = 256 };
+enum { INBOX_BYTES = 1 << 21, MAX_SPENT = 256 };
 
 /* A consumer is replaced if the stream grows more often than this while it delivers nothing. */
 enum { MAX_STALLS = 3 };
