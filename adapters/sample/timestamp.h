@@ -68,7 +68,9 @@ static inline double timestamp_seconds_after(Timestamp timestamp, int64_t second
     if (__builtin_mul_overflow(seconds, timestamp.per_second, &ticks) ||
         __builtin_sub_overflow(timestamp.ticks, ticks, &ticks))
         return timestamp_seconds(timestamp) - (double)seconds;
-    return ((double)ticks + timestamp.rest) / (double)timestamp.per_second;
+    /* A division is slow, and all that a sample goes through waits for its time. */
+    double since = (double)ticks + timestamp.rest;
+    return timestamp.per_second == 1 ? since : since / (double)timestamp.per_second;
 }
 
 /* Returns the time in seconds after the epoch. It is inline to save a copy for each row. */

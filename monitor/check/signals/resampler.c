@@ -15,7 +15,8 @@ struct Resampler {
     ResamplerSetup setup;
     size_t count;
     SignalSource *sources;
-    size_t *columns; /* of the stream, for each source that is not derived */
+    size_t *columns;           /* of the stream, for each source that is not derived */
+    bool has_columns_in_order; /* source k has column k */
     bool has_derived;
     double *picked; /* room for the values of one point */
     Joiner *joiner;
@@ -172,6 +173,7 @@ Resampler *resampler_create(const ResamplerSetup *setup)
                     count,
                     allocate(count, sizeof(SignalSource)),
                     allocate(count, sizeof(size_t)),
+                    .has_columns_in_order = true,
                     .picked = allocate(count, sizeof(double)),
                     .validity = {has_condition, config->hold, .invalid.spans.limit = setup->limit}};
     validity_begin(&resampler->validity);
@@ -181,6 +183,7 @@ Resampler *resampler_create(const ResamplerSetup *setup)
         DerivedSignal *derived = create_derived(resampler, k);
         resampler->sources[k] = (SignalSource){resampler, .derived = derived};
         resampler->columns[k] = derived ? 0 : input->column;
+        resampler->has_columns_in_order &= resampler->columns[k] == k;
         resampler->has_derived |= derived != NULL;
         traits[k] = (JoinedSignal){!derived && input->on_change, false, derived != NULL};
     }
@@ -304,22 +307,36 @@ static bool add_with_derived(Resampler *resampler, const Point *point)
     return join_derived_before(resampler, INFINITY, point->watermark) && has_room;
 }
 
-/* Copies the check's signals from the first points, for as long as all are finite numbers. */
+/* The compiler turns this into vectors, which it does not do for isfinite. */
+static bool are_finite(const double *values, size_t count)
+{
+    static const uint64_t EXPONENT = UINT64_C(0x7FF) << 52, LAST_BIT = UINT64_C(1) << 52;
+    uint64_t carries = 0;
+    for (size_t k = 0; k < count; k++)
+        carries |= (bits_of(values[k]) & EXPONENT) + LAST_BIT;
+    return carries >> 63 == 0;
+}
+
+/* Copies the check's signals from the first points, and returns how many have only finite numbers.
+ */
 static size_t pick_numbers(const Resampler *resampler, const PointBlock *points, size_t count,
                            double *restrict rows)
 {
-    size_t signals = resampler->count;
-    for (size_t row = 0; row < count; row++, rows += signals) {
-        const double *values = points->values + row * points->width;
-        bool is_finite = true;
+    size_t signals = resampler->count, finite = 0;
+    if (resampler->has_columns_in_order && points->width == signals) {
+        memcpy(rows, points->values, count * signals * sizeof *rows);
+    } else {
         for (size_t k = 0; k < signals; k++) {
-            rows[k] = values[resampler->columns[k]];
-            is_finite &= fabs(rows[k]) <= DBL_MAX;
+            for (size_t row = 0; row < count; row++)
+                rows[row * signals + k] =
+                    points->values[row * points->width + resampler->columns[k]];
         }
-        if (!is_finite)
-            return row;
     }
-    return count;
+    if (are_finite(rows, count * signals))
+        return count;
+    while (are_finite(rows + finite * signals, signals))
+        finite++;
+    return finite;
 }
 
 size_t resampler_count_passing(const Resampler *resampler, const PointBlock *points, size_t count,
