@@ -142,10 +142,13 @@ static bool pass_points(Check *check, const PointBlock points[2], const TimeMerg
                         size_t taken[2])
 {
     double values[2][MAX_BLOCK_VALUES];
-    for (SkoroSide side = 0; side < 2; side++)
-        taken[side] =
-            side_input_count_passing(check->sides[side], &points[side], taken[side], values[side]);
-    time_merge_cut(merge, taken);
+    for (SkoroSide side = 0; side < 2; side++) {
+        if (taken[side] > 0)
+            taken[side] = side_input_count_passing(check->sides[side], &points[side], taken[side],
+                                                   values[side]);
+    }
+    if (points[0].count > 0 && points[1].count > 0)
+        time_merge_cut(merge, taken);
     SkoroTrace rows[2];
     for (SkoroSide side = 0; side < 2; side++) {
         rows[side] = (SkoroTrace){points[side].times, values[side], taken[side]};

@@ -308,7 +308,7 @@ void side_input_add(SideInput *input, const Point *point)
 size_t side_input_count_passing(const SideInput *input, const PointBlock *points, size_t count,
                                 double *rows)
 {
-    return count > 0 && !input->lacks_origin && !input->run->is_over && input->run->points > 0
+    return !input->lacks_origin && !input->run->is_over && input->run->points > 0
                ? resampler_count_passing(input->resampler, points, count, rows)
                : 0;
 }

@@ -323,7 +323,7 @@ static size_t pick_numbers(const Resampler *resampler, const PointBlock *points,
                            double *restrict rows)
 {
     size_t signals = resampler->count, finite = 0;
-    if (resampler->has_columns_in_order && points->width == signals) {
+    if (resampler->has_columns_in_order && (points->width == signals || count == 1)) {
         memcpy(rows, points->values, count * signals * sizeof *rows);
     } else {
         for (size_t k = 0; k < signals; k++) {
