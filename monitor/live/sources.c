@@ -17,11 +17,13 @@ typedef struct {
 struct LiveSources {
     const Config *config;
     Router *router;
+    Outbox *outbox;
     Source *items[MAX_SOURCES];
     SourceRoute routes[MAX_SOURCES];
     size_t count;
     bool is_quiet;
     double now;
+    bool has_flushed; /* in this drain */
 };
 
 static void take_message(void *context, const Message *message)
@@ -29,6 +31,8 @@ static void take_message(void *context, const Message *message)
     const SourceRoute *route = context;
     for (SkoroSide side = route->first; side <= route->last; side++)
         router_take(route->sources->router, side, message, route->sources->now);
+    if (!route->sources->has_flushed)
+        route->sources->has_flushed = outbox_flush(route->sources->outbox);
 }
 
 static void take_error(void *context, ReceiveError error, const char *detail)
@@ -89,11 +93,12 @@ static bool open_sources(LiveSources *sources, Problem *problem)
            open_source(sources, SKORO_SYSTEM, SKORO_SYSTEM, problem);
 }
 
-LiveSources *live_sources_open(const Config *config, Router *router, bool is_quiet,
+LiveSources *live_sources_open(const Config *config, Router *router, Outbox *outbox, bool is_quiet,
                                Problem *problem)
 {
     LiveSources *sources = allocate(1, sizeof *sources);
-    *sources = (LiveSources){.config = config, .router = router, .is_quiet = is_quiet};
+    *sources =
+        (LiveSources){.config = config, .router = router, .outbox = outbox, .is_quiet = is_quiet};
     if (open_sources(sources, problem))
         return sources;
     live_sources_close(sources);
@@ -110,6 +115,7 @@ void live_sources_close(LiveSources *sources)
 bool live_sources_drain(LiveSources *sources, double now)
 {
     sources->now = now;
+    sources->has_flushed = false;
     bool has_more = false;
     for (size_t k = 0; k < sources->count; k++)
         has_more |= source_drain(sources->items[k], BATCH, &sources->routes[k].receiver);

@@ -4,16 +4,18 @@
 #ifndef SKORO_LIVE_SOURCES_H
 #define SKORO_LIVE_SOURCES_H
 
+#include "monitor/live/output/outbox.h"
 #include "monitor/live/rigs/router.h"
 
 typedef struct LiveSources LiveSources;
 
 /* `is_quiet` is as for link_create. */
-LiveSources *live_sources_open(const Config *config, Router *router, bool is_quiet,
+LiveSources *live_sources_open(const Config *config, Router *router, Outbox *outbox, bool is_quiet,
                                Problem *problem);
 void live_sources_close(LiveSources *sources);
 
-/* Takes a batch from each source. True if more may be waiting. */
+/* Takes a batch from each source. True if more may be waiting. The first alarm goes out at once,
+ * and the caller flushes any others, which then share one sync of the journal. */
 bool live_sources_drain(LiveSources *sources, double now);
 
 /* Waits at most `seconds` for a message, or for `wakeup` to be readable. True if `wakeup` is. */

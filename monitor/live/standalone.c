@@ -26,8 +26,8 @@ static bool standalone_open(void *self, Runtime *runtime, Problem *problem)
     const Config *config = runtime->config;
     *standalone = (Standalone){runtime, .ticked_at = clock_now()};
     if (!fleet_open(runtime->fleet, runtime_listener(runtime), clock_now(), problem) ||
-        !(standalone->sources =
-              live_sources_open(config, runtime->router, runtime->is_quiet, problem)))
+        !(standalone->sources = live_sources_open(config, runtime->router, runtime->outbox,
+                                                  runtime->is_quiet, problem)))
         return false;
     standalone->script = script_of(config, standalone->sources, clock_now());
     outbox_close_old_alarms(runtime->outbox);

@@ -73,11 +73,11 @@ static void print(Outbox *outbox, json_t *event)
     console_add_line(outbox->console, buffer_text(line));
 }
 
-void outbox_flush(Outbox *outbox)
+bool outbox_flush(Outbox *outbox)
 {
     size_t count = json_array_size(outbox->waiting);
     if (count == 0)
-        return;
+        return false;
     if (outbox->journal)
         journal_sync(outbox->journal);
     for (size_t k = 0; k < count; k++)
@@ -89,6 +89,7 @@ void outbox_flush(Outbox *outbox)
     json_array_clear(outbox->waiting);
     while (json_array_size(outbox->recent) > MAX_RECENT)
         json_array_remove(outbox->recent, 0);
+    return true;
 }
 
 void outbox_tick(Outbox *outbox)

@@ -21,7 +21,9 @@ void outbox_close_old_alarms(Outbox *outbox);
 /* Numbers the event and returns its seq. The event waits for outbox_flush, so that many events
  * share one sync of the journal. */
 int64_t outbox_alarm(Outbox *outbox, const AlarmEvent *alarm);
-void outbox_flush(Outbox *outbox);
+
+/* Returns false if no event was waiting. */
+bool outbox_flush(Outbox *outbox);
 
 /* Emits an alarm or a run event that already has its seq, as in a cluster. */
 void outbox_pass_on(Outbox *outbox, json_t *event);
