@@ -9,6 +9,9 @@ static const double CONVINCING = 0.85;
 typedef struct {
     const Diagram *diagram;
     double times[PROBES];
+    /* The system's vertex before each probe at any lag. From these, the processor can look several
+     * probes up at once. */
+    Index vertices[PROBES];
     double *reference; /* a row for each probe */
     double *system;    /* one row */
 } LagFit;
@@ -17,22 +20,26 @@ static double misfit(const LagFit *fit, double lag)
 {
     const Diagram *diagram = fit->diagram;
     double total = 0;
-    CurveCursor system = diagram_cursor(diagram, SKORO_SYSTEM, fit->system);
-    for (size_t k = 0; k < PROBES; k++)
+    for (size_t k = 0; k < PROBES; k++) {
+        CurveCursor system = {diagram, SKORO_SYSTEM, fit->vertices[k], fit->system};
         total +=
             metric_value_distance(&diagram->metric, fit->reference + k * diagram->metric.signals,
                                   curve_cursor_values_at(&system, fit->times[k] + lag));
+    }
     return total;
 }
 
-static void spread_probes(LagFit *fit, double from, double until)
+static void spread_probes(LagFit *fit, double from, double until, double range)
 {
     /* The probes are spaced unevenly, so that they do not alias with a periodic signal. */
     static const double GOLDEN_RATIO = 0.6180339887498949;
     const Diagram *diagram = fit->diagram;
+    CurveCursor system = diagram_cursor(diagram, SKORO_SYSTEM, fit->system);
     for (size_t k = 0; k < PROBES; k++) {
         double fraction = ((double)k + fmod((double)k * GOLDEN_RATIO, 1)) / PROBES;
         fit->times[k] = from + fraction * (until - from);
+        curve_cursor_values_at(&system, fit->times[k] - 1.001 * range);
+        fit->vertices[k] = system.vertex;
         diagram_values_at(diagram, SKORO_REFERENCE, fit->times[k],
                           fit->reference + k * diagram->metric.signals);
     }
@@ -86,7 +93,7 @@ double lag_fit(const Diagram *diagram, double range, double *scratch)
     double span = FIRST_SPAN_IN_RANGES * range, lag = 0;
     for (bool has_more = true; has_more; span *= 4) {
         has_more = until - span > earliest;
-        spread_probes(&fit, has_more ? until - span : earliest, until);
+        spread_probes(&fit, has_more ? until - span : earliest, until, range);
         if (search(&fit, range, &lag))
             return lag;
     }

@@ -28,28 +28,21 @@ void box_cache_free(BoxCache *cache)
     free(cache->rows);
 }
 
-static void enclose(double *restrict low, double *restrict high, Box box, size_t signals)
-{
-    for (size_t k = 0; k < signals; k++) {
-        low[k] = smaller(low[k], box.low.values[k]);
-        high[k] = larger(high[k], box.high.values[k]);
-    }
-}
-
 /* Writes the minima to `low`, and the maxima to the row after it. */
 static void compute_box(BoxCache *cache, const Diagram *diagram, SkoroSide side, Index start,
                         size_t size, double *low)
 {
-    size_t signals = diagram->metric.signals, step = size > BOX_MIN_SIZE ? size / BOX_GROWTH : 1;
+    size_t signals = diagram->metric.signals, step = size / BOX_GROWTH;
     const double *last = diagram_point(diagram, side, start + size).values;
     for (size_t k = 0; k < signals; k++)
         low[k] = low[signals + k] = last[k];
-    for (Index vertex = start; vertex < start + size; vertex += step) {
-        CurvePoint point = diagram_point(diagram, side, vertex);
-        enclose(low, low + signals,
-                step > 1 ? box_cache_get(cache, diagram, side, vertex, step) : (Box){point, point},
-                signals);
-    }
+    /* The smallest box starts at a multiple of its size, so its rows do not wrap round the ring. */
+    if (size == BOX_MIN_SIZE)
+        vector_enclose(low, low + signals, diagram_point(diagram, side, start).values, size,
+                       signals);
+    for (Index vertex = start; size > BOX_MIN_SIZE && vertex < start + size; vertex += step)
+        vector_enclose(low, low + signals,
+                       box_cache_get(cache, diagram, side, vertex, step).low.values, 2, signals);
 }
 
 /* The slots are laid out as in a binary heap: a size that needs n slots uses those from n to 2n, as

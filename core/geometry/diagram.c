@@ -72,15 +72,31 @@ double diagram_time_along(const Diagram *diagram, SkoroSide side, Index segment,
     return fraction == 1 ? end : smaller(end, start + fraction * (end - start));
 }
 
+/* The last vertex from `from` on that is at or before `time`, or else `from`. */
+static inline Index seek(const Curve *curve, Index from, double time)
+{
+    Index last = curve->end - 1;
+    if (from == last || curve_time(curve, from + 1) > time)
+        return from;
+    if (from + 1 == last || curve_time(curve, from + 2) > time)
+        return from + 1;
+    /* Most curves are sampled evenly, and then the first step tells where the time lies. */
+    double start = curve_time(curve, from),
+           steps = (time - start) / (curve_time(curve, from + 2) - start) * 2;
+    Index guess = steps < (double)(last - from) ? from + (Index)steps : last;
+    if (curve_time(curve, guess) > time)
+        return curve_first_after(curve, from + 1, guess, time) - 1;
+    Index stride = 1;
+    for (; stride <= last - guess && curve_time(curve, guess + stride) <= time; stride *= 2)
+        guess += stride;
+    return curve_first_after(curve, guess + 1, index_min(guess + stride, curve->end), time) - 1;
+}
+
 const double *curve_cursor_values_at(CurveCursor *cursor, double time)
 {
     const Diagram *diagram = cursor->diagram;
     const Curve *curve = &diagram->curves[cursor->side];
-    Index last = cursor->vertex, stride = 1;
-    for (; stride < curve->end - last && curve_time(curve, last + stride) <= time; stride *= 2)
-        last += stride;
-    cursor->vertex =
-        curve_first_after(curve, last + 1, index_min(last + stride, curve->end), time) - 1;
+    cursor->vertex = seek(curve, cursor->vertex, time);
     CurvePoint start = diagram_point(diagram, cursor->side, cursor->vertex);
     if (start.time >= time || cursor->vertex + 1 == curve->end)
         return start.values;

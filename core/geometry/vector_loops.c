@@ -127,6 +127,31 @@ FOR_EACH_PROCESSOR static Interval linf_interval_by_vectors(const Metric *metric
     return any & 4 ? limits->least : interval_within_limits(solved, limits);
 }
 
+FOR_EACH_PROCESSOR static void enclose(double *low, double *high, const double *rows, size_t count,
+                                       size_t signals)
+{
+    size_t k = 0;
+    for (; k + WIDTH <= signals; k += WIDTH) {
+        Vector min = LOAD(low + k), max = LOAD(high + k);
+        for (size_t row = 0; row < count; row++) {
+            Vector values = LOAD(rows + row * signals + k);
+            min = SELECT(values < min, values, min);
+            max = SELECT(values > max, values, max);
+        }
+        *(Vector *)(low + k) = min;
+        *(Vector *)(high + k) = max;
+    }
+    for (; k < signals; k++) {
+        double min = low[k], max = high[k];
+        for (size_t row = 0; row < count; row++) {
+            min = smaller(min, rows[row * signals + k]);
+            max = larger(max, rows[row * signals + k]);
+        }
+        low[k] = min;
+        high[k] = max;
+    }
+}
+
 FOR_EACH_PROCESSOR static bool copy_values(double *to, const double *from, size_t count)
 {
     Mask finite = ALL_TRUE;
@@ -172,6 +197,11 @@ Interval vector_linf_interval(const Metric *metric, const double *point, const d
                               const double *end)
 {
     return linf_interval_by_vectors(metric, point, start, end);
+}
+
+void vector_enclose(double *low, double *high, const double *rows, size_t count, size_t signals)
+{
+    enclose(low, high, rows, count, signals);
 }
 
 bool vector_copy_values(double *to, const double *from, size_t count)

@@ -25,6 +25,9 @@ size_t vector_free_rows(const Metric *metric, const RowPairs *pairs);
 Interval vector_linf_interval(const Metric *metric, const double *point, const double *start,
                               const double *end);
 
+/* Widens each signal's range from `low` to `high` to include its values in `count` rows. */
+void vector_enclose(double *low, double *high, const double *rows, size_t count, size_t signals);
+
 /* These copy `count` numbers, and return whether all are finite. The times must also be in
  * order. */
 bool vector_copy_values(double *to, const double *from, size_t count);
