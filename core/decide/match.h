@@ -27,13 +27,14 @@ struct SkoroMonitor {
     Decider *decider;
     CurveStore stores[2];
     size_t max_vertices[2]; /* a store with this many must drop some or grow */
-    Index quick_until[2]; /* a push may take the fast path for the vertices before this one */
+    Index quick_until[2];   /* a push may take the fast path for the vertices before this one */
     MatchState match_state;
-    bool is_finished;    /* the match failed because no sample will follow */
-    Corner start_corner; /* the match starts on one of the two lines through this corner */
-    double since;        /* the later of that corner's two times */
-    size_t block_size;   /* the limit on each side's samples in the last block that was fed */
-    double *scratch;     /* SCRATCH_ROWS rows */
+    bool is_finished;      /* the match failed because no sample will follow */
+    bool has_lone_suspect; /* the last blame found that all other signals conform */
+    Corner start_corner;   /* the match starts on one of the two lines through this corner */
+    double since;          /* the later of that corner's two times */
+    size_t block_size;     /* the limit on each side's samples in the last block that was fed */
+    double *scratch;       /* SCRATCH_ROWS rows */
 };
 
 /* The first vertex of the sample that `vertex` belongs to. */
@@ -52,9 +53,11 @@ static inline double monitor_common_time(const SkoroMonitor *monitor)
 static inline void monitor_allow_quick_pushes(SkoroMonitor *monitor)
 {
     bool is_quick = monitor->match_state == MATCH_RUNNING && !monitor->options.plain_sweep &&
-                    decider_decision(monitor->decider).verdict == SKORO_CONFORMS && monitor->stores[0].is_verbatim;
+                    decider_decision(monitor->decider).verdict == SKORO_CONFORMS &&
+                    monitor->stores[0].is_verbatim;
     for (SkoroSide side = 0; side < 2; side++)
-        monitor->quick_until[side] = is_quick ? monitor->diagram.curves[side].first + monitor->max_vertices[side] : 0;
+        monitor->quick_until[side] =
+            is_quick ? monitor->diagram.curves[side].first + monitor->max_vertices[side] : 0;
 }
 
 /* After a violation, puts the next match's start at the common time. So a side that ran ahead loses

@@ -7,6 +7,7 @@
 #include "core/decide/match.h"
 #include "core/geometry/scaling.h"
 #include "lag_fit.h"
+#include "skoro/analysis.h"
 
 /* The search first looks back RETRY_IN_MAX_LAGS times max_lag. */
 enum { RETRY_IN_MAX_LAGS = 4, MAX_SUSPECTS = 16 };
@@ -36,48 +37,83 @@ static Corner corner_before(const SkoroMonitor *monitor, double time)
     return corner;
 }
 
-/* Raises each signal's difference to how far the point lies outside the range of the other side's
- * values at `time` and at `jitter` before and after it. */
-static void update_differences(SkoroMonitor *monitor, CurveCursor others[3], CurvePoint point,
-                               double time, double jitter, double *restrict differences)
+/* The vertices of one side, each with the time of the other side that a constant lag pairs it with.
+ */
+typedef struct {
+    SkoroSide side;
+    Index vertex, end;
+    double shift;
+} LaggedVertices;
+
+/* Those from `start` on, for as long as the other side is known. */
+static LaggedVertices lagged_vertices(const Diagram *diagram, SkoroSide side, Corner start,
+                                      double lag)
 {
+    const Curve *curve = &diagram->curves[side], *other = &diagram->curves[other_side(side)];
+    double shift = side == SKORO_REFERENCE ? lag : -lag, until = curve_time(other, other->end - 1);
+    Index end = curve->end;
+    while (end > start.at[side] && curve_time(curve, end - 1) + shift > until)
+        end--;
+    return (LaggedVertices){side, start.at[side], end, shift};
+}
+
+/* Raises each signal's difference to the largest at the next `count` vertices. */
+static void raise_differences(SkoroMonitor *monitor, LaggedVertices *own, Index count,
+                              double *restrict differences)
+{
+    const Diagram *diagram = &monitor->diagram;
+    const Curve *other = &diagram->curves[other_side(own->side)];
     size_t signals = monitor->options.signal_count;
-    const double *at = curve_cursor_values_at(&others[0], time), *before = at, *after = at;
-    if (jitter > 0) {
-        before = curve_cursor_values_at(&others[1], time - jitter);
-        after = curve_cursor_values_at(&others[2], time + jitter);
-    }
-    for (size_t k = 0; k < signals; k++) {
-        double above = point.values[k] - larger(at[k], larger(before[k], after[k]));
-        double below = smaller(at[k], smaller(before[k], after[k])) - point.values[k];
-        differences[k] = larger(differences[k], larger(above, below));
+    Index end = index_min(own->end, own->vertex + count), before = other->first;
+    if (own->vertex < end)
+        before =
+            curve_vertex_before(other, diagram_time(diagram, own->side, own->vertex) + own->shift);
+    for (; own->vertex < end; own->vertex += monitor->vertices_per_sample) {
+        CurvePoint point = diagram_point(diagram, own->side, own->vertex);
+        double time = point.time + own->shift;
+        while (before + 1 < other->end && curve_time(other, before + 1) <= time)
+            before++;
+        CurvePoint from = diagram_point(diagram, other_side(own->side), before),
+                   to = diagram_point(diagram, other_side(own->side),
+                                      index_min(before + 1, other->end - 1));
+        double fraction =
+            from.time < time && time < to.time ? (time - from.time) / (to.time - from.time) : 0;
+        for (size_t k = 0; k < signals; k++) {
+            double value = from.values[k] + fraction * (to.values[k] - from.values[k]);
+            differences[k] = larger(differences[k], fabs(point.values[k] - value));
+        }
     }
 }
 
-/* Writes each signal's largest difference from `start` on, in tolerances, at a constant lag. */
-static void measure_differences(SkoroMonitor *monitor, Corner start, double lag, double jitter,
-                                double *differences)
+/* Writes how far each signal lies outside the range of the other side's values at a constant lag
+ * and at `jitter` before and after it, at most, in tolerances. */
+static void measure_excesses(SkoroMonitor *monitor, Corner start, double lag, double jitter,
+                             double *restrict excesses)
 {
     const Diagram *diagram = &monitor->diagram;
-    Corner last = diagram_last_corner(diagram);
     size_t signals = monitor->options.signal_count;
     for (size_t k = 0; k < signals; k++)
-        differences[k] = 0;
+        excesses[k] = 0;
     for (SkoroSide side = 0; side < 2; side++) {
-        double shift = side == SKORO_REFERENCE ? lag : -lag;
-        double end = diagram_time(diagram, other_side(side), last.at[other_side(side)]);
         CurveCursor others[3];
         for (size_t k = 0; k < 3; k++)
             others[k] = diagram_cursor(diagram, other_side(side), monitor->scratch + k * signals);
-        for (Index vertex = start.at[side];
-             vertex <= last.at[side] && diagram_time(diagram, side, vertex) + shift <= end;
-             vertex += monitor->vertices_per_sample) {
-            CurvePoint point = diagram_point(diagram, side, vertex);
-            update_differences(monitor, others, point, point.time + shift, jitter, differences);
+        for (LaggedVertices own = lagged_vertices(diagram, side, start, lag); own.vertex < own.end;
+             own.vertex += monitor->vertices_per_sample) {
+            CurvePoint point = diagram_point(diagram, side, own.vertex);
+            double time = point.time + own.shift;
+            const double *at = curve_cursor_values_at(&others[0], time),
+                         *before = curve_cursor_values_at(&others[1], time - jitter),
+                         *after = curve_cursor_values_at(&others[2], time + jitter);
+            for (size_t k = 0; k < signals; k++) {
+                double above = point.values[k] - larger(at[k], larger(before[k], after[k]));
+                double below = smaller(at[k], smaller(before[k], after[k])) - point.values[k];
+                excesses[k] = larger(excesses[k], larger(above, below));
+            }
         }
     }
     for (size_t k = 0; k < signals; k++)
-        differences[k] /= monitor->signals[k].tolerance;
+        excesses[k] /= monitor->signals[k].tolerance;
 }
 
 static size_t index_of_largest(const double *differences, size_t count)
@@ -88,22 +124,42 @@ static size_t index_of_largest(const double *differences, size_t count)
     return largest;
 }
 
-/* If all signals but one conform at a constant lag, returns that one. Otherwise returns
- * SIZE_MAX. */
+/* Returns the signal with the largest difference in tolerances, if the others together are within
+ * delta. Otherwise returns SIZE_MAX. */
+static size_t largest_if_others_conform(SkoroMonitor *monitor, const double *differences)
+{
+    const Metric *metric = &monitor->diagram.metric;
+    size_t signals = monitor->options.signal_count;
+    double *others = monitor->scratch, *zeros = others + signals;
+    for (size_t k = 0; k < signals; k++)
+        others[k] = differences[k] / monitor->signals[k].tolerance;
+    size_t largest = index_of_largest(others, signals);
+    for (size_t k = 0; k < signals; k++) {
+        others[k] = k == largest ? 0 : differences[k];
+        zeros[k] = 0;
+    }
+    return metric_value_distance(metric, others, zeros) <= metric->delta ? largest : SIZE_MAX;
+}
+
+/* If all signals but one conform at a constant lag, returns that one. Otherwise returns SIZE_MAX,
+ * and at a wrong lag does so after a few vertices. */
 static size_t find_lone_suspect(SkoroMonitor *monitor, Corner start, double lag,
                                 double *differences)
 {
-    size_t signals = monitor->options.signal_count;
-    measure_differences(monitor, start, lag, 0, differences);
-    size_t largest = index_of_largest(differences, signals);
-    double *others = monitor->scratch, *zeros = others + signals;
-    for (size_t k = 0; k < signals; k++) {
-        others[k] = k == largest ? 0 : differences[k] * monitor->signals[k].tolerance;
-        zeros[k] = 0;
+    enum { VERTICES_PER_LOOK = 256 };
+    size_t largest = 0;
+    for (size_t k = 0; k < monitor->options.signal_count; k++)
+        differences[k] = 0;
+    for (SkoroSide side = 0; side < 2; side++) {
+        for (LaggedVertices own = lagged_vertices(&monitor->diagram, side, start, lag);
+             own.vertex < own.end;) {
+            raise_differences(monitor, &own, VERTICES_PER_LOOK, differences);
+            if ((largest = largest_if_others_conform(monitor, differences)) == SIZE_MAX)
+                return SIZE_MAX;
+        }
     }
-    const Metric *metric = &monitor->diagram.metric;
-    return differences[largest] > metric->delta &&
-                   metric_value_distance(metric, others, zeros) <= metric->delta
+    return differences[largest] / monitor->signals[largest].tolerance >
+                   monitor->diagram.metric.delta
                ? largest
                : SIZE_MAX;
 }
@@ -116,7 +172,7 @@ static Suspects rank_suspects(SkoroMonitor *monitor, Corner start, double lag, d
     size_t signals = monitor->options.signal_count;
     double max_lag = diagram->metric.max_lag;
     for (size_t k = 0; k < sizeof LAG_JITTERS / sizeof *LAG_JITTERS; k++) {
-        measure_differences(monitor, start, lag, LAG_JITTERS[k] * max_lag, differences);
+        measure_excesses(monitor, start, lag, LAG_JITTERS[k] * max_lag, differences);
         if (differences[index_of_largest(differences, signals)] > diagram->metric.delta)
             break;
     }
@@ -175,11 +231,13 @@ static size_t find_faulty_signal(SkoroMonitor *monitor)
     Corner start = corner_before(monitor, smaller(now - RETRY_IN_MAX_LAGS * max_lag,
                                                   last_step_from(&monitor->diagram, now)));
     size_t lone = find_lone_suspect(monitor, start, 0, differences);
-    if (lone != SIZE_MAX)
-        return lone;
-    double lag = lag_fit(&monitor->diagram, max_lag, monitor->scratch);
-    lone = find_lone_suspect(monitor, start, lag, differences);
-    if (lone != SIZE_MAX)
+    double lag = 0;
+    if (lone == SIZE_MAX) {
+        lag = lag_fit(&monitor->diagram, max_lag, monitor->scratch);
+        lone = find_lone_suspect(monitor, start, lag, differences);
+    }
+    monitor->has_lone_suspect = lone != SIZE_MAX;
+    if (monitor->has_lone_suspect)
         return lone;
 
     start = find_failing_start(monitor, start);
@@ -241,4 +299,9 @@ SkoroError skoro_monitor_blame(SkoroMonitor *monitor, SkoroBlame *blame)
         blame->system -= signal->wrap * trunc(blame->system / signal->wrap);
     }
     return SKORO_OK;
+}
+
+bool skoro_monitor_others_conform(const SkoroMonitor *monitor)
+{
+    return monitor->has_lone_suspect;
 }

@@ -39,6 +39,10 @@ bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroR
 double skoro_monitor_read_value(const SkoroMonitor *monitor, SkoroSide side, uint64_t row,
                                 size_t signal, double *time);
 
+/* After skoro_monitor_blame on several signals: true only if the others together conform over the
+ * last four time tolerances. */
+bool skoro_monitor_others_conform(const SkoroMonitor *monitor);
+
 /* The work of all the monitor's searches so far, in steps of some tens of nanoseconds. */
 uint64_t skoro_monitor_work(const SkoroMonitor *monitor);
 

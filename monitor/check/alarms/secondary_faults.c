@@ -12,6 +12,9 @@ struct SecondaryFaults {
     size_t signals, ignored[MAX_IGNORED], ignored_count;
     bool is_watching; /* false if no signal is left, or too many have failed */
     double *row;
+    /* What has yet to be compared again; the history is null if nothing has. */
+    const SkoroMonitor *history;
+    double from;
 };
 
 SecondaryFaults *secondary_faults_create(const SkoroOptions *options, double centre_lag)
@@ -63,20 +66,7 @@ static void zero_ignored(const SecondaryFaults *faults, double *row)
         row[faults->ignored[k]] = 0;
 }
 
-bool secondary_faults_push(SecondaryFaults *faults, SkoroSide side, double time,
-                           const double *values, SkoroBlame *blame)
-{
-    if (!faults->is_watching)
-        return false;
-    memcpy(faults->row, values, faults->signals * sizeof *values);
-    zero_ignored(faults, faults->row);
-    SkoroVerdict verdict = SKORO_WAITING;
-    if (skoro_monitor_push(faults->monitor, side, time, faults->row, &verdict) != SKORO_OK)
-        secondary_faults_forget(faults, side);
-    return verdict == SKORO_VIOLATES && skoro_monitor_blame(faults->monitor, blame) == SKORO_OK;
-}
-
-static bool catch_up(SecondaryFaults *faults, const Trace traces[2], SkoroBlame *blame)
+static bool feed(SecondaryFaults *faults, const Trace traces[2], SkoroBlame *blame)
 {
     SkoroTrace rest[2] = {trace_view(&traces[0]), trace_view(&traces[1])};
     SkoroVerdict verdict = SKORO_WAITING;
@@ -88,25 +78,56 @@ static bool catch_up(SecondaryFaults *faults, const Trace traces[2], SkoroBlame 
 }
 
 /* Returns true, with the blame, if another signal fails in the history. */
-static bool ignore(SecondaryFaults *faults, size_t signal, const SkoroMonitor *history, double from,
-                   SkoroBlame *blame)
+static bool catch_up(SecondaryFaults *faults, SkoroBlame *blame)
 {
-    faults->is_watching =
-        faults->ignored_count + 1 < faults->signals && faults->ignored_count < MAX_IGNORED;
     if (!faults->is_watching)
         return false;
-    faults->ignored[faults->ignored_count++] = signal;
     Trace traces[2] = {{.signals = faults->signals}, {.signals = faults->signals}};
     for (SkoroSide side = 0; side < 2; side++) {
         secondary_faults_forget(faults, side);
-        trace_of_history(&traces[side], history, side, (Span){from, INFINITY});
+        trace_of_history(&traces[side], faults->history, side, (Span){faults->from, INFINITY});
         for (size_t row = 0; row < traces[side].count; row++)
             zero_ignored(faults, trace_row(&traces[side], row));
     }
-    bool has_failed = catch_up(faults, traces, blame);
+    faults->history = NULL;
+    bool has_failed = feed(faults, traces, blame);
     trace_free(&traces[0]);
     trace_free(&traces[1]);
     return has_failed;
+}
+
+bool secondary_faults_push(SecondaryFaults *faults, SkoroSide side, double time,
+                           const double *values, SkoroBlame *blame)
+{
+    if (!faults->is_watching)
+        return false;
+    if (faults->history)
+        return catch_up(faults, blame);
+    memcpy(faults->row, values, faults->signals * sizeof *values);
+    zero_ignored(faults, faults->row);
+    SkoroVerdict verdict = SKORO_WAITING;
+    if (skoro_monitor_push(faults->monitor, side, time, faults->row, &verdict) != SKORO_OK)
+        secondary_faults_forget(faults, side);
+    return verdict == SKORO_VIOLATES && skoro_monitor_blame(faults->monitor, blame) == SKORO_OK;
+}
+
+void secondary_faults_ignore_later(SecondaryFaults *faults, size_t signal,
+                                   const SkoroMonitor *history, double from)
+{
+    faults->is_watching =
+        faults->ignored_count + 1 < faults->signals && faults->ignored_count < MAX_IGNORED;
+    if (faults->is_watching)
+        faults->ignored[faults->ignored_count++] = signal;
+    faults->history = history;
+    faults->from = from;
+}
+
+/* Returns true, with the blame, if another signal fails in the history. */
+static bool ignore(SecondaryFaults *faults, size_t signal, const SkoroMonitor *history, double from,
+                   SkoroBlame *blame)
+{
+    secondary_faults_ignore_later(faults, signal, history, from);
+    return catch_up(faults, blame);
 }
 
 void secondary_faults_ignore_blamed(SecondaryFaults *faults, Blames *blames,

@@ -28,8 +28,13 @@ void secondary_faults_destroy(SecondaryFaults *faults);
 void secondary_faults_ignore_blamed(SecondaryFaults *faults, Blames *blames,
                                     const SkoroMonitor *history, double from);
 
-/* The same for a signal that was blamed before a takeover. Other failures in the history are not
- * returned, since they were blamed then too. */
+/* The same if no other signal can fail there. The alarm need not wait for the comparison, so that
+ * is left to the next secondary_faults_push. `history` must by then have taken that row too. */
+void secondary_faults_ignore_later(SecondaryFaults *faults, size_t signal,
+                                   const SkoroMonitor *history, double from);
+
+/* As secondary_faults_ignore_blamed, for a signal that was blamed before a takeover. Other failures
+ * in the history are not returned, since they were blamed then too. */
 void secondary_faults_ignore(SecondaryFaults *faults, size_t signal, const SkoroMonitor *history,
                              double from);
 

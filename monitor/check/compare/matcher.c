@@ -151,12 +151,14 @@ static double prepare_secondary_faults(Matcher *matcher)
 
 /* Reports the signal, together with any others that have failed at the same time. */
 static void report_with_secondary(Matcher *matcher, SkoroBlame blame, double time,
-                                  ViolationPlace place)
+                                  ViolationPlace place, bool others_conform)
 {
     Tier *tier = &matcher->tiers[TIER_ALARM];
     double from = prepare_secondary_faults(matcher);
     Blames blames = {{blame}, 1, place};
-    if (matcher->secondary_faults)
+    if (matcher->secondary_faults && others_conform)
+        secondary_faults_ignore_later(matcher->secondary_faults, blame.signal, tier->monitor, from);
+    else if (matcher->secondary_faults)
         secondary_faults_ignore_blamed(matcher->secondary_faults, &blames, tier->monitor, from);
     report_blames(matcher, tier, &blames, time);
 }
@@ -174,7 +176,8 @@ static void handle_violation(Matcher *matcher, Tier *tier, double time)
     if (state_levels_holds_states(matcher->setup.state_levels, blame.signal))
         blame.time = state_blame_time(matcher->setup.config, tier->monitor, blame);
     if (is_alarm)
-        report_with_secondary(matcher, blame, time, VIOLATION_IN_MATCH);
+        report_with_secondary(matcher, blame, time, VIOLATION_IN_MATCH,
+                              skoro_monitor_others_conform(tier->monitor));
     else
         report_blames(matcher, tier, &(Blames){{blame}, 1, VIOLATION_IN_MATCH}, time);
 }
@@ -186,7 +189,7 @@ void matcher_violate(Matcher *matcher, SkoroBlame blame, double time, ViolationP
     tier->failed_beside_at = matcher->progress.last_violation =
         fmax(time, matcher->progress.last_violation);
     if (distance_alarm_violate(tier->alarm, tier->failed_beside_at))
-        report_with_secondary(matcher, blame, time, place);
+        report_with_secondary(matcher, blame, time, place, false);
 }
 
 /* The part of the current match that counts towards clearing the alarm. */
@@ -228,7 +231,7 @@ static void watch_secondary_faults(Matcher *matcher, SkoroSide side, double time
         drop_secondary_faults(matcher);
     else if (secondary_faults_push(matcher->secondary_faults, side, time, values, &blame) &&
              proximity == NO_GAP_NEARBY)
-        report_with_secondary(matcher, blame, time, VIOLATION_IN_MATCH);
+        report_with_secondary(matcher, blame, time, VIOLATION_IN_MATCH, false);
 }
 
 static inline bool needs_each_verdict(const Tier *tier)
