@@ -25,7 +25,7 @@ typedef struct {
     DeciderSetup setup;
     Corner decided; /* the newest vertices that the verdict covers */
     SkoroVerdict verdict;
-    Sweep *sweep; /* replaces the witness if the setup is plain; otherwise null */
+    Sweep *sweep;    /* replaces the witness if the setup is plain; otherwise null */
     Witness witness; /* while the match conforms, its head is on a line through `decided` */
     Region region;
     Extremes extremes;
@@ -69,7 +69,8 @@ SkoroVerdict decider_advance(Decider *decider, Corner goal);
 /* The fast path for a single new vertex of `side`. Returns true if the match conforms with that
  * vertex. Otherwise nothing has changed, and the caller must use decider_advance. The match
  * must conform so far, and the setup must not be plain. `diagram` is the setup's. */
-ALWAYS_INLINE bool decider_try_quick_step(Decider *decider, const Diagram *diagram, SkoroSide side, size_t signals)
+ALWAYS_INLINE bool decider_try_quick_step(Decider *decider, const Diagram *diagram, SkoroSide side,
+                                          size_t signals)
 {
     SkoroSide other = other_side(side);
     if (decider->witness.path.head.at[other] < decider->decided.at[other] &&

@@ -115,12 +115,15 @@ ALWAYS_INLINE SkoroError push(SkoroMonitor *monitor, SkoroSide side, size_t sign
     return SKORO_OK;
 }
 
-__attribute__((noinline)) static SkoroError push_row(SkoroMonitor *monitor, SkoroSide side, double time, const double *values, SkoroVerdict *verdict)
+__attribute__((noinline)) static SkoroError push_row(SkoroMonitor *monitor, SkoroSide side,
+                                                     double time, const double *values,
+                                                     SkoroVerdict *verdict)
 {
     size_t signals = monitor->diagram.metric.signals;
     if (side == SKORO_REFERENCE)
         return push(monitor, SKORO_REFERENCE, signals, time, values, verdict);
-    return side == SKORO_SYSTEM ? push(monitor, SKORO_SYSTEM, signals, time, values, verdict) : SKORO_ERROR_ARGUMENT;
+    return side == SKORO_SYSTEM ? push(monitor, SKORO_SYSTEM, signals, time, values, verdict)
+                                : SKORO_ERROR_ARGUMENT;
 }
 
 SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time,

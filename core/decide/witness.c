@@ -29,8 +29,8 @@ void witness_start(Witness *witness, const Diagram *diagram, Corner start_corner
                    DiagramPosition start)
 {
     path_start(&witness->path, start_corner, start);
-    *witness =
-        (Witness){witness->path, lag_of_head(witness, diagram), INTERVAL_EMPTY, .refit_after = MIN_REFIT_AFTER};
+    *witness = (Witness){witness->path, lag_of_head(witness, diagram), INTERVAL_EMPTY,
+                         .refit_after = MIN_REFIT_AFTER};
 }
 
 /* Chooses the neighbouring corner that best keeps the witness's lag. */

@@ -41,8 +41,9 @@ ALWAYS_INLINE bool witness_keep_lag(Witness *witness, const Diagram *diagram, si
     size_t slots[2] = {curve_slot(reference, own), curve_slot(system, other)};
     double lag = system->times[slots[1]] - reference->times[slots[0]];
     if (!(lag >= witness->quick_lags.from && lag <= witness->quick_lags.to &&
-          metric_value_distance_of(&diagram->metric, signals, reference->values + slots[0] * signals,
-                                system->values + slots[1] * signals) <= diagram->metric.delta))
+          metric_value_distance_of(&diagram->metric, signals,
+                                   reference->values + slots[0] * signals,
+                                   system->values + slots[1] * signals) <= diagram->metric.delta))
         return false;
     *path_next(&witness->path, 0, own) = other;
     *path_next(&witness->path, 1, other) = own + 1;

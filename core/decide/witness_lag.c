@@ -39,7 +39,8 @@ WitnessLag witness_lag_fit(const Diagram *diagram, Corner corner)
     double noise = NOISE * SAMPLES_PER_FIT * diagram->metric.delta;
     double to_beat = CLEARLY_BETTER * misfit(diagram, corner) - noise;
     bool is_searching[2] = {true, true};
-    for (Index shift = 1; to_beat > 0 && (is_searching[0] || is_searching[1]); shift += 1 + shift / 2) {
+    for (Index shift = 1; to_beat > 0 && (is_searching[0] || is_searching[1]);
+         shift += 1 + shift / 2) {
         for (SkoroSide side = 0; side < 2; side++) {
             Corner shifted = corner;
             shifted.at[side] -= shift;

@@ -55,7 +55,8 @@ void curve_store_append_extra(CurveStore *store, double time, const double *valu
 
 /* The fast path, which validates and appends at once. The store must be verbatim and not empty.
  * `curve` and `signals` are the store's. Returns false if the sample is invalid. */
-ALWAYS_INLINE bool curve_store_append_verbatim(CurveStore *store, Curve *curve, size_t signals, double time, const double *values)
+ALWAYS_INLINE bool curve_store_append_verbatim(CurveStore *store, Curve *curve, size_t signals,
+                                               double time, const double *values)
 {
     Index end = curve->end;
     size_t slot = curve_slot(curve, end);

@@ -88,7 +88,8 @@ void metric_set_delta(Metric *metric, double distance);
 void metric_set_threshold(Metric *metric, double threshold);
 
 /* As metric_value_distance. `signals` is the metric's, and may be given as a constant. */
-ALWAYS_INLINE double metric_value_distance_of(const Metric *metric, size_t signals, const double *a, const double *b)
+ALWAYS_INLINE double metric_value_distance_of(const Metric *metric, size_t signals, const double *a,
+                                              const double *b)
 {
     const double *weights = metric->weights;
     if (signals == 1)
