@@ -169,8 +169,7 @@ void check_add_some(Check *check, PointBlock points[2])
     size_t taken[2] = {0, 0};
     taken[first] = check->block_capacity > 0;
     if (points[0].count + points[1].count > 1 && run_scheduler_takes_blocks(check->scheduler)) {
-        /* Blocks grow by doubling, so little is wasted where one side often cuts the other's short.
-         */
+        /* Blocks grow by doubling, so little is wasted if they are often cut short. */
         size_t limit = 2 * check->last_block < check->block_capacity ? 2 * check->last_block + 1
                                                                      : check->block_capacity;
         for (SkoroSide side = 0; side < 2; side++)

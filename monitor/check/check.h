@@ -37,7 +37,7 @@ void check_add_block(Check *check, SkoroSide side, PointBlock block);
 void check_set_watermark(Check *check, SkoroSide side, Watermark watermark);
 
 /* Takes points from the front of both sides' blocks, in the order of time_merge.h, and skips them
- * there. It takes many only if none of them can raise a health alarm, and otherwise one. */
+ * there. It takes many only if they can raise no health alarm but `overrun`, and otherwise one. */
 void check_add_some(Check *check, PointBlock points[2]);
 
 /* These take what a side's trigger emits, between the start of a run and its first point. The

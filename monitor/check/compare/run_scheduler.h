@@ -25,12 +25,12 @@ Run *run_scheduler_begin_run(RunScheduler *scheduler, SkoroSide side, const RunS
 void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, const double *values,
                        RowKind kind);
 
-/* Whether the next whole rows can raise no health alarm, and would be compared many at a time. */
+/* Whether the next whole rows would be compared many at a time. They can then raise no health alarm
+ * but `overrun`. */
 bool run_scheduler_takes_blocks(const RunScheduler *scheduler);
 
-/* Takes whole rows in the order of time_merge.h, and leaves both traces empty. There may be more
- * than one only if run_scheduler_takes_blocks allows, and then up to MAX_BLOCK_ROWS of each side.
- */
+/* Takes whole rows in the order of time_merge.h, and leaves both traces empty. A side may have
+ * up to MAX_BLOCK_ROWS if run_scheduler_takes_blocks allows. Otherwise there is one row in all. */
 void run_scheduler_add_whole(RunScheduler *scheduler, SkoroTrace rows[2]);
 
 /* Takes a dropout of the stream's signal `name`, which must outlive the check. */

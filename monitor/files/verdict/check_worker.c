@@ -138,8 +138,7 @@ static size_t feed_blocks(CheckWorker *worker)
             return 0;
     }
     PointBlock blocks[2] = {unbroken_rows(worker, 0), unbroken_rows(worker, 1)};
-    /* The row after a block shows how far the other side may go, so the last that was read waits.
-     */
+    /* The row after a block shows how far the other side may go, so the last row read waits. */
     size_t counts[2], ends[2];
     for (SkoroSide side = 0; side < 2; side++)
         counts[side] =
