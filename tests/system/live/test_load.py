@@ -15,14 +15,14 @@ def send(source, topic, start, end, signal):
 
 @pytest.fixture
 def swamped(rig):
-    """Both sides of `x` are noise that a time tolerance of 1 s can just about match, which is
-    minutes of work. `y` is easy, and has a fault at the very end."""
+    """Both sides of `x` are noise that a time tolerance of 1 s can just about match, which is far
+    slower than real time. `y` is easy, and has a fault at the very end."""
 
     def start(**keys):
         source, running = rig(
             both={"columns": ["t", "x", "y"], **keys},
             checks=[
-                {"name": "hard", "signals": {"x": 0.05}, "time_tolerance": 1},
+                {"name": "hard", "signals": {"x": 0.25}, "time_tolerance": 1},
                 {"name": "easy", "signals": {"y": 1}, "time_tolerance": 0.001},
             ],
             run_events=True,
