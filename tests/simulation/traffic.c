@@ -1,6 +1,7 @@
 #include "traffic.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/codec/msgpack_io.h"
 #include "adapters/event.h"
 #include "intent.h"
 
@@ -56,7 +57,7 @@ static double value_of(const Sender *sender, size_t signal, double time, bool is
                 : random_between(sender->random, -NOISE, NOISE));
 }
 
-static void send(Sender *sender, double time, bool is_after, bool is_change)
+static void send_sample(Sender *sender, double time, bool is_after, bool is_change)
 {
     const Scenario *scenario = sender->scenario;
     double wall = scenario->runs[sender->run].starts_at + time;
@@ -120,11 +121,11 @@ static void send_at_fixed_rate(Sender *sender)
     for (size_t k = 0; (double)k * step - lead <= length + 1e-9; k++, sender->step++) {
         double time = (double)k * step - lead;
         while (corner <= time) {
-            send(sender, corner, true, true);
+            send_sample(sender, corner, true, true);
             corner = next_corner(sender, corner);
         }
         if (time < run->pause.from || time > run->pause.until)
-            send(sender, time, true, false);
+            send_sample(sender, time, true, false);
     }
 }
 
@@ -142,18 +143,18 @@ static void send_with_variable_steps(Sender *sender)
         scenario->has_seq && scenario->model_pace < 1 && scenario->intent.smooth == 0 ? INFINITY
         : scenario->intent.smooth > 0 ? scenario->stale_after / 4 / fmax(1, scenario->model_pace)
                                       : scenario->stale_after / 2 / scenario->model_pace;
-    send(sender, 0, true, true);
-    send(sender, 0, true, false);
+    send_sample(sender, 0, true, true);
+    send_sample(sender, 0, true, false);
     for (double time = 0; time < length;) {
         double corner = fmin(next_corner(sender, time), length);
         time = time + 1.01 * step < corner ? time + step : corner;
         step = time == corner ? min : fmin(step * growth, max);
-        send(sender, time, false, false);
-        send(sender, time, true, true);
+        send_sample(sender, time, false, false);
+        send_sample(sender, time, true, true);
         for (size_t k = 0; k < scenario->signals; k++) {
             if (!scenario_is_on_change(scenario, k) &&
                 fabs(value_of(sender, k, time, false) - value_of(sender, k, time, true)) > 1)
-                send(sender, time, true, false);
+                send_sample(sender, time, true, false);
         }
     }
 }
@@ -189,6 +190,27 @@ void traffic_sort(Traffic *traffic)
     qsort(traffic->packets, traffic->count, sizeof *traffic->packets, by_arrival);
     while (isinf(traffic->packets[traffic->count - 1].arrives_at))
         traffic->count--;
+}
+
+void traffic_delay_to_batches(Traffic *traffic, double period)
+{
+    for (size_t k = 0; k < traffic->count; k++) {
+        Packet *packet = &traffic->packets[k];
+        double phase = packet->side == SKORO_SYSTEM ? 0.5 : 0;
+        packet->arrives_at = period * (ceil(packet->arrives_at / period - phase) + phase);
+        packet->serial = k;
+    }
+    traffic_sort(traffic);
+}
+
+size_t traffic_count_batch(const Traffic *traffic, size_t first)
+{
+    const Packet *packets = traffic->packets + first;
+    size_t count = 1;
+    while (first + count < traffic->count && packets[count].arrives_at == packets->arrives_at &&
+           packets[count].side == packets->side && packets[count].topic == packets->topic)
+        count++;
+    return count;
 }
 
 const char *packet_name(const Scenario *scenario, SkoroSide side, size_t signal)
@@ -237,4 +259,27 @@ void packet_write(const Packet *packet, const Scenario *scenario, const Encoding
     }
     buffer_clear(payload);
     encoding->codec->encode(encoding, fields, count, payload);
+}
+
+void packets_write(const Packet *packets, size_t count, const Scenario *scenario,
+                   const Encoding *encoding, Buffer *topic, Buffer *payload)
+{
+    if (count == 1) {
+        packet_write(packets, scenario, encoding, topic, payload);
+        return;
+    }
+    Buffer sample = {0};
+    buffer_clear(payload);
+    msgpack_packer packer = msgpack_packer_for(payload);
+    if (!scenario->is_json)
+        msgpack_pack_array(&packer, count);
+    for (size_t k = 0; k < count; k++) {
+        if (scenario->is_json)
+            buffer_add_text(payload, k == 0 ? "[" : ",");
+        packet_write(&packets[k], scenario, encoding, topic, &sample);
+        buffer_add(payload, sample.data, sample.size);
+    }
+    if (scenario->is_json)
+        buffer_add_text(payload, "]");
+    buffer_free(&sample);
 }

@@ -37,11 +37,22 @@ void traffic_add(Traffic *traffic, Packet packet);
 /* Sorts the packets into their order of arrival, and removes those that are lost. */
 void traffic_sort(Traffic *traffic);
 
+/* Delays sorted packets until the next whole multiple of the period, as a sender of batches does.
+ */
+void traffic_delay_to_batches(Traffic *traffic, double period);
+
+/* How many packets from this one on are of one topic and arrive at the same moment. */
+size_t traffic_count_batch(const Traffic *traffic, size_t first);
+
 /* The name under which the side sends the signal, and the value that it sends in this packet. */
 const char *packet_name(const Scenario *scenario, SkoroSide side, size_t signal);
 Value packet_value(const Packet *packet, const Scenario *scenario, size_t signal, NumberText *text);
 
 void packet_write(const Packet *packet, const Scenario *scenario, const Encoding *encoding,
                   Buffer *topic, Buffer *payload);
+
+/* The same for packets of one topic, as one message. */
+void packets_write(const Packet *packets, size_t count, const Scenario *scenario,
+                   const Encoding *encoding, Buffer *topic, Buffer *payload);
 
 #endif

@@ -120,17 +120,20 @@ static WatchedRig *next_sender(Trial *trial)
 
 static void deliver(Trial *trial, WatchedRig *rig, const Fleet *fleet, Router *router)
 {
-    const Packet *packet = &rig->truth.traffic.packets[rig->delivered++];
-    packet_write(packet, &rig->truth.scenario,
-                 &fleet_binding(fleet, packet->side)->config->encoding, &trial->name,
-                 &trial->payload);
+    const Traffic *traffic = &rig->truth.traffic;
+    const Packet *packet = &traffic->packets[rig->delivered];
+    size_t count = rig->truth.sends_batches ? traffic_count_batch(traffic, rig->delivered) : 1;
+    rig->delivered += count;
+    packets_write(packet, count, &rig->truth.scenario,
+                  &fleet_binding(fleet, packet->side)->config->encoding, &trial->name,
+                  &trial->payload);
     buffer_clear(&trial->topic);
     if (trial->count > 1) {
         buffer_add_text(&trial->topic, RIG_NAMES[rig - trial->rigs]);
         buffer_add_text(&trial->topic, "/");
     }
-    if (trial->narrates)
-        narrate_packet(buffer_text(&trial->topic), packet);
+    for (size_t k = 0; trial->narrates && k < count; k++)
+        narrate_packet(buffer_text(&trial->topic), packet + k);
     buffer_add_text(&trial->topic, buffer_text(&trial->name));
     router_take(router, packet->side,
                 &(Message){{trial->topic.data, trial->topic.size},

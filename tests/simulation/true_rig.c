@@ -19,6 +19,12 @@ void true_rig_draw(TrueRig *rig, Random *random)
     rig->traffic = copy_of(&rig->recorded);
     mishaps_draw(&rig->mishaps, &rig->traffic, &rig->scenario, random);
     traffic_sort(&rig->traffic);
+    /* A copy of the generator keeps the rest of a seed as it would be without batches. */
+    Random own = *random;
+    rig->sends_batches = random_chance(&own, 0.3);
+    if (rig->sends_batches)
+        traffic_delay_to_batches(&rig->traffic,
+                                 random_between(&own, 0.01, 0.1) * rig->scenario.stale_after);
 }
 
 void true_rig_free(TrueRig *rig)

@@ -12,6 +12,7 @@ typedef struct {
     Traffic recorded; /* as the rig sent it, with its probes */
     Mishaps mishaps;
     Traffic traffic; /* as it arrives, in that order */
+    bool sends_batches;
 
     /* The samples without those probes, and with another in every run. */
     Traffic probed;

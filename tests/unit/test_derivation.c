@@ -71,11 +71,36 @@ TEST(a_result_is_discrete_if_it_moves_only_in_jumps)
     }
 }
 
+/* The inputs are given in the order of their names' first use. */
+TEST(formulas_of_one_set_follow_their_own_inputs_whichever_was_evaluated_last)
+{
+    json_t *derive = json_pack("{ssssss}", "sum", "x + y", "twice", "2 * sum", "less", "sum - z");
+    FormulaSet *formulas = formula_set_create(derive);
+    Derivation twice, less;
+    Problem problem;
+    assert_true(derivation_in_set(&twice, formulas, "twice", &problem));
+    assert_true(derivation_in_set(&less, formulas, "less", &problem));
+    formula_set_release(formulas);
+    json_decref(derive);
+
+    assert_near(derivation_value(&twice, (double[]){1, 2}), 6, 0);
+    assert_near(derivation_value(&less, (double[]){1, 2, 10}), -7, 0);
+    assert_near(derivation_value(&less, (double[]){1, 5, 10}), -4, 0);
+    assert_near(derivation_value(&twice, (double[]){1, 2}), 6, 0);
+    assert_true(isnan(derivation_value(&less, (double[]){NAN, 2, 10})));
+    assert_near(derivation_value(&twice, (double[]){-0.0, -0.0}), 0, 0);
+    assert_true(signbit(derivation_value(&twice, (double[]){-0.0, -0.0})));
+    assert_false(signbit(derivation_value(&twice, (double[]){0, 0})));
+    derivation_free(&twice);
+    derivation_free(&less);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_input_is_discrete_exactly_if_it_is_read_as_a_code),
         cmocka_unit_test(a_result_is_discrete_if_it_moves_only_in_jumps),
+        cmocka_unit_test(formulas_of_one_set_follow_their_own_inputs_whichever_was_evaluated_last),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -58,10 +58,32 @@ TEST(a_long_job_lets_other_owners_pass_but_not_its_own)
     work_queue_stop(log.queue);
 }
 
+static void run_release(void *context)
+{
+    run_short(context);
+    sem_post(&((LetterJob *)context)->log->may_start);
+}
+
+/* The first job holds its thread until the second has run, so the two need both threads. */
+TEST(a_thread_that_awaits_a_job_runs_jobs_too)
+{
+    JobLog log = {work_queue_start((WorkQueueSetup){"a test", 1, .wakeup = -1}, &(Problem){""}),
+                  .count = 0};
+    sem_init(&log.may_start, 0, 0);
+    LetterJob slow = {.log = &log, 'a'}, release = {.log = &log, 'b'};
+    work_queue_add(log.queue, &slow.job, (Job){run_long, .context = &slow});
+    work_queue_add(log.queue, &release.job, (Job){run_release, .context = &release});
+    work_queue_await(log.queue, &slow.job);
+    assert_false(slow.job.is_pending);
+    assert_string_equal(log.order, "ba");
+    work_queue_stop(log.queue);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_long_job_lets_other_owners_pass_but_not_its_own),
+        cmocka_unit_test(a_thread_that_awaits_a_job_runs_jobs_too),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
