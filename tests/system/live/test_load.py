@@ -131,3 +131,28 @@ def test_a_rig_that_was_silent_for_more_than_the_buffer_finds_the_latest_referen
     running.alarm("overrun", rig="r0", stream="reference")
     send(source, "sut/r0", 47_000, 50_000, lambda t: [wave(t)[0] + (t >= 4.8)])
     assert 4.8 <= running.alarm(rig="r0")["detected_at"] <= 4.806
+
+
+def test_rigs_that_take_turns_are_all_measured_and_all_found_stale(rig):
+    names = [f"r{k}" for k in range(300)]
+    source, running = rig(
+        both={"columns": ["t", "x"]},
+        system={"topic": "sut/{rig}", "stale_after": "1s"},
+        checks=[{"signals": {"x": 1}, "time_tolerance": 0.005}],
+        rigs={"names": names},
+    )
+    for first, offset in (0, 0.25), (200, 0.75):
+        send(source, "ref", first, first + 200, lambda t: [0])
+        for name in names:
+            send(source, f"sut/{name}", first, first + 200, lambda t: [offset])
+        unmeasured = set(names)
+        while unmeasured:
+            status = running.status(
+                rig=lambda name: name in unmeasured,
+                distance=lambda distance: distance == pytest.approx(offset, rel=0.02),
+            )
+            measured = [e for e in running.events if e.get("distance") == status["distance"]]
+            unmeasured -= {event["rig"] for event in measured}
+    for name in names:
+        running.alarm("stale", rig=name, stream="system")
+    assert set(running.raised()) == {"stale"}
