@@ -62,7 +62,7 @@ static double time_command(const RunFiles *files, const char *command, RunKind k
                            "--time-tolerance", "100ms",       "--norm",
                            files->norm,        style,         NULL};
     bool violates = kind >= RUN_KIND_BIAS && strcmp(command, "check") == 0;
-    return min_usage(words, violates).processor_seconds;
+    return median_usage(words, violates).processor_seconds;
 }
 
 static void measure(const char *program, const Workload *workload, double worst[FIGURES])
@@ -87,7 +87,7 @@ static void measure(const char *program, const Workload *workload, double worst[
                           files.paths[RUN_KIND_GOOD],
                           files.paths[RUN_KIND_OTHER_GOOD],
                           NULL};
-    double ratio = min_usage(tune, 0).processor_seconds / quiet / (double)workload->signals;
+    double ratio = median_usage(tune, 0).processor_seconds / quiet / (double)workload->signals;
     printf(" %7.1f\n", ratio);
     worst[TUNE] = fmax(worst[TUNE], ratio);
     for (RunKind kind = 0; kind < RUN_KINDS; kind++)

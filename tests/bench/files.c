@@ -29,7 +29,7 @@ static void write_recording(const char *path, SkoroSide side, size_t rows, int s
 }
 
 #define CHECK(...)                                                                                 \
-    min_usage((const char *[]){program, "check", paths[0], paths[1], "--tolerance", "1",           \
+    median_usage((const char *[]){program, "check", paths[0], paths[1], "--tolerance", "1",           \
                                "--time-tolerance", "10ms", __VA_ARGS__, NULL},                     \
               0)
 
@@ -41,7 +41,7 @@ static void compare(const char *program, char *const paths[2], int signals, int 
             write_recording(paths[side], side, k == 0 ? 100000 : 1000000, signals, digits);
         bounded[k] = CHECK("--quiet", "--horizon", "1s").mib;
     }
-    Usage awk = min_usage((const char *[]){"mawk", "-F,", "{ sum += $2 } END { print sum }",
+    Usage awk = median_usage((const char *[]){"mawk", "-F,", "{ sum += $2 } END { print sum }",
                                            paths[0], paths[1], NULL},
                           0);
     Usage quiet = CHECK("--quiet"), json = CHECK("--json");

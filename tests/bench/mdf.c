@@ -71,9 +71,9 @@ void bench_mdf(const char *program)
     } COMMANDS[] = {{"export", {program, "export", path, "--signals", "s7"}},
                     {"check --quiet", {CHECK, "--signals", "s7", "--quiet"}},
                     {"check --json", {CHECK, "--signals", "s7", "--json"}}};
-    Usage reading = min_usage((const char *[]){"wc", "-l", path, NULL}, 0);
+    Usage reading = median_usage((const char *[]){"wc", "-l", path, NULL}, 0);
     for (size_t k = 0; k < COUNT_OF(COMMANDS); k++) {
-        Usage usage = min_usage(COMMANDS[k].words, 0);
+        Usage usage = median_usage(COMMANDS[k].words, 0);
         printf("%s on one channel of 1 GiB: %.2f s, %.1f times as long as wc -l\n",
                COMMANDS[k].name, usage.seconds, usage.seconds / reading.seconds);
         report_target("memory in MiB", usage.mib, "at most", 100);

@@ -50,10 +50,10 @@ static void compare(const char *program, const char *model, char *const paths[2]
                                CASES[k].output,
                                NULL,
                                NULL};
-        double recorded = min_usage(words, CASES[k].status).seconds;
+        double recorded = median_usage(words, CASES[k].status).seconds;
         words[2] = model;
         words[COUNT_OF(words) - 2] = "--step=50us";
-        double modelled = min_usage(words, CASES[k].status).seconds;
+        double modelled = median_usage(words, CASES[k].status).seconds;
         char *what = string_print("%zu rows, %s, %s: %.3f s against %.3f s", rows,
                                   !is_real               ? "ideal"
                                   : CASES[k].status == 0 ? "noisy"

@@ -1,7 +1,6 @@
 #include "usage.h"
 
 #include <fcntl.h>
-#include <math.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -31,14 +30,15 @@ static Usage run_once(const char *const *words, int expected)
                    (double)usage.ru_maxrss / 1024};
 }
 
-Usage min_usage(const char *const *words, int status)
+Usage median_usage(const char *const *words, int status)
 {
-    static const double LONG = 2;
-    Usage min = run_once(words, status);
-    for (int run = 1; run < 3 && min.seconds < LONG; run++) {
-        Usage next = run_once(words, status);
-        min = (Usage){fmin(min.seconds, next.seconds),
-                      fmin(min.processor_seconds, next.processor_seconds), fmin(min.mib, next.mib)};
+    enum { RUNS = 3 };
+    double seconds[RUNS], processor_seconds[RUNS], mib[RUNS];
+    for (size_t run = 0; run < RUNS; run++) {
+        Usage usage = run_once(words, status);
+        seconds[run] = usage.seconds;
+        processor_seconds[run] = usage.processor_seconds;
+        mib[run] = usage.mib;
     }
-    return min;
+    return (Usage){median_of(seconds, RUNS), median_of(processor_seconds, RUNS), median_of(mib, RUNS)};
 }

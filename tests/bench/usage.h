@@ -6,8 +6,8 @@ typedef struct {
     double seconds, processor_seconds, mib;
 } Usage;
 
-/* Returns the minimum of three runs, or of one if that takes long. `words` is the command line,
- * ending in null. Each run must exit with `status`. */
-Usage min_usage(const char *const *words, int status);
+/* Returns the medians of three runs. `words` is the command line, ending in null. Each run must
+ * exit with `status`. */
+Usage median_usage(const char *const *words, int status);
 
 #endif
