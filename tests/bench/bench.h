@@ -51,6 +51,8 @@ void bench_intent(const char *program);
 void bench_mdf(const char *program);
 void bench_model(const char *program);
 void bench_faults(const char *program);
+void bench_periodic(const char *program);
+void bench_growth(const char *program);
 void bench_throughput(const char *program);
 void bench_latency(const char *program);
 void bench_strain(const char *program);

@@ -211,7 +211,7 @@ static void report_hard_cases(ShapeCosts costs[SHAPES])
                   worst_of(costs[SHAPE_NEAR], false).over_equal_at_1000, "at most", 40);
     report_target("among decoys", worst_of(costs[SHAPE_DECOYS], false).over_equal_at_1000,
                   "at most", 40);
-    report_target("one sample at a time, on the first four shapes", pushed, "at most", 15);
+    report_target("one sample at a time, on the first four shapes", pushed, "at most", 10);
 }
 
 void bench_core(const char *program)

@@ -23,30 +23,13 @@ typedef struct {
     char *paths[RUN_KINDS], *tolerance;
 } RunFiles;
 
-static void write_trace(const char *path, SkoroTrace trace, size_t signals)
-{
-    FILE *file = fopen(path, "w");
-    if (!file)
-        die("cannot write %s", path);
-    fputs("t", file);
-    for (size_t k = 0; k < signals; k++)
-        fprintf(file, ",x%zu", k);
-    for (size_t row = 0; row < trace.count; row++) {
-        fprintf(file, "\n%.4f", trace.times[row]);
-        for (size_t k = 0; k < signals; k++)
-            fprintf(file, ",%.4f", trace.values[row * signals + k]);
-    }
-    fputs("\n", file);
-    fclose(file);
-}
-
 static RunFiles write_runs(const char *program, const Workload *workload)
 {
     RunFiles files = {program, NORM_NAMES[workload->norm], {NULL}, NULL};
     for (RunKind kind = 0; kind < RUN_KINDS; kind++) {
         Pair *pair = workload_pair(workload, kind, ROWS);
         files.paths[kind] = scratch_path(RUN_KIND_NAMES[kind]);
-        write_trace(files.paths[kind], pair->traces[SKORO_SYSTEM], workload->signals);
+        workload_write_csv(files.paths[kind], pair->traces[SKORO_SYSTEM], workload->signals);
         if (kind == RUN_KIND_MODEL)
             files.tolerance = string_print("%g", pair->signals[0].tolerance);
         pair_destroy(pair);

@@ -29,9 +29,9 @@ static void write_recording(const char *path, SkoroSide side, size_t rows, int s
 }
 
 #define CHECK(...)                                                                                 \
-    median_usage((const char *[]){program, "check", paths[0], paths[1], "--tolerance", "1",           \
-                               "--time-tolerance", "10ms", __VA_ARGS__, NULL},                     \
-              0)
+    median_usage((const char *[]){program, "check", paths[0], paths[1], "--tolerance", "1",        \
+                                  "--time-tolerance", "10ms", __VA_ARGS__, NULL},                  \
+                 0)
 
 static void compare(const char *program, char *const paths[2], int signals, int digits)
 {
@@ -42,13 +42,13 @@ static void compare(const char *program, char *const paths[2], int signals, int 
         bounded[k] = CHECK("--quiet", "--horizon", "1s").mib;
     }
     Usage awk = median_usage((const char *[]){"mawk", "-F,", "{ sum += $2 } END { print sum }",
-                                           paths[0], paths[1], NULL},
-                          0);
+                                              paths[0], paths[1], NULL},
+                             0);
     Usage quiet = CHECK("--quiet"), json = CHECK("--json");
     printf("%d signals of %d digits: mawk %.2f s, --quiet %.2f s, --json %.2f s; with a horizon, "
            "%.1f MiB at 100,000 rows and %.1f at a million\n",
            signals, digits, awk.seconds, quiet.seconds, json.seconds, bounded[0], bounded[1]);
-    report_target("--quiet against mawk", quiet.seconds / awk.seconds, "at most", 1);
+    report_target("--quiet against mawk", quiet.seconds / awk.seconds, "at most", 0.5);
     report_target("--json against --quiet", json.seconds / quiet.seconds, "at most", 5);
     Usage each = CHECK("--json", "--each");
     printf("  cores kept busy: %.1f by --quiet, %.1f by --json --each\n",

@@ -10,10 +10,10 @@ static const struct {
 } SECTIONS[] = {
     {"core", bench_core},       {"recordings", bench_recordings}, {"exact", bench_exact},
     {"files", bench_files},     {"intent", bench_intent},         {"mdf", bench_mdf},
-    {"model", bench_model},     {"faults", bench_faults},         {"throughput", bench_throughput},
-    {"latency", bench_latency}, {"strain", bench_strain},         {"memory", bench_memory},
-    {"rigs", bench_rigs},       {"cluster", bench_cluster},       {"backlog", bench_backlog},
-    {"shares", bench_shares}};
+    {"model", bench_model},     {"faults", bench_faults},         {"periodic", bench_periodic},
+    {"growth", bench_growth},   {"throughput", bench_throughput}, {"latency", bench_latency},
+    {"strain", bench_strain},   {"memory", bench_memory},         {"rigs", bench_rigs},
+    {"cluster", bench_cluster}, {"backlog", bench_backlog},       {"shares", bench_shares}};
 
 void report_target(const char *what, double figure, const char *relation, double target)
 {

@@ -74,8 +74,8 @@ void bench_mdf(const char *program)
     Usage reading = median_usage((const char *[]){"wc", "-l", path, NULL}, 0);
     for (size_t k = 0; k < COUNT_OF(COMMANDS); k++) {
         Usage usage = median_usage(COMMANDS[k].words, 0);
-        printf("%s on one channel of 1 GiB: %.2f s, %.1f times as long as wc -l\n",
-               COMMANDS[k].name, usage.seconds, usage.seconds / reading.seconds);
+        printf("%s on one channel of 1 GiB: %.2f s\n", COMMANDS[k].name, usage.seconds);
+        report_target("time against wc -l", usage.seconds / reading.seconds, "at most", 5);
         report_target("memory in MiB", usage.mib, "at most", 100);
     }
     unlink(path);

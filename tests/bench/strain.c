@@ -1,5 +1,5 @@
-/* The section `strain`. It runs the built monitor in real time on 8 signals at 10 kHz that violate
- * or nearly do, which is when deciding costs the most. */
+/* The section `strain`. It runs the built monitor in real time on signals at 10 kHz that violate or
+ * nearly do, which is when deciding costs the most. */
 #include <math.h>
 
 #include "adapters/codec/msgpack_io.h"
@@ -15,10 +15,11 @@ typedef struct {
 
 static void send_row(Harness *harness, const Pair *pair, size_t row, Buffer *payload)
 {
+    size_t signals = pair->options.signal_count;
     for (size_t side = 0; side < 2; side++) {
         json_t *message = json_pack("[f]", (double)row / WORKLOAD_RATE);
-        for (size_t k = 0; k < SIGNALS; k++)
-            json_array_append_new(message, json_real(pair->values[side][row * SIGNALS + k]));
+        for (size_t k = 0; k < signals; k++)
+            json_array_append_new(message, json_real(pair->values[side][row * signals + k]));
         buffer_clear(payload);
         msgpack_add_json(payload, message);
         harness_send(harness, side == SKORO_REFERENCE ? "ref" : "sut", payload->data,
@@ -29,17 +30,21 @@ static void send_row(Harness *harness, const Pair *pair, size_t row, Buffer *pay
 
 static void start(Harness *harness, const char *program, const Pair *pair)
 {
-#define COLUMNS "columns: [t, s0, s1, s2, s3, s4, s5, s6, s7]"
-    Buffer check = {0};
+    Buffer check = {0}, columns = {0};
     buffer_print(&check, "checks: [{name: all, time_tolerance: 100ms, norm: %s, signals: {",
                  NORM_NAMES[pair->options.norm]);
-    for (size_t k = 0; k < SIGNALS; k++)
+    for (size_t k = 0; k < pair->options.signal_count; k++) {
         buffer_print(&check, "s%zu: %.17g, ", k, pair->signals[k].tolerance);
+        buffer_print(&columns, ", s%zu", k);
+    }
     buffer_add_text(&check, "}}]\n");
+    char *streams[2] = {string_print("topic: ref, columns: [t%s]", columns.data),
+                        string_print("topic: sut, columns: [t%s]", columns.data)};
     harness_open(harness);
-    harness_start(harness, program,
-                  (const char *const[]){"topic: ref, " COLUMNS, "topic: sut, " COLUMNS},
-                  check.data);
+    harness_start(harness, program, (const char *const[]){streams[0], streams[1]}, check.data);
+    free(streams[0]);
+    free(streams[1]);
+    buffer_free(&columns);
     buffer_free(&check);
 }
 
@@ -96,6 +101,11 @@ void bench_strain(const char *program)
     measure_and_free(
         program, shape_pair(SHAPE_NOISE, SIGNALS, SKORO_LINF, WORKLOAD_RATE / 10, ROWS), &worst);
     putchar('\n');
+    for (Waveform waveform = WAVEFORM_PWM; waveform < WAVEFORMS; waveform++) {
+        printf("%-22s", WAVEFORM_NAMES[waveform]);
+        measure_and_free(program, periodic_pair(waveform, 1, 1, ROWS), &worst);
+        putchar('\n');
+    }
     report_target("the largest share of one core", worst.fraction_of_core, "at most", 0.5);
     report_target("the most seconds pending at the end", worst.seconds_behind, "at most", 0.1);
     report_target("the most seconds lost", worst.seconds_lost, "at most", 0);

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "support/harness.h"
+
 const Workload WORKLOADS[WORKLOAD_COUNT] = {
     {"servo", MOTION_SERVO, 1, SKORO_LINF, false, 1},
     {"servo, another seed", MOTION_SERVO, 1, SKORO_LINF, false, 2},
@@ -107,4 +109,58 @@ Pair *workload_pair(const Workload *workload, RunKind kind, size_t rows)
     add_run(pair, SKORO_REFERENCE, workload, RUN_KIND_MODEL, rows);
     add_run(pair, SKORO_SYSTEM, workload, kind, rows);
     return pair;
+}
+
+const char *const WAVEFORM_NAMES[WAVEFORMS] = {"calm", "pwm", "mains", "ripple"};
+
+/* The system's frequency is 1 to 10 % too high. */
+static double periodic_value(Waveform waveform, SkoroSide side, double time, size_t signal,
+                             double pitch, Random *random)
+{
+    static const double HERTZ[WAVEFORMS][2] = {{0, 0}, {250, 262}, {50, 50.6}, {300, 330}};
+    double periods = HERTZ[waveform][side] * pitch * time, slow = 20 * sin(0.7 * time);
+    double noise = random_normal(random);
+    switch (waveform) {
+    case WAVEFORM_PWM:
+        return fmod(periods, 1) < 0.5 ? 12 : 0;
+    case WAVEFORM_MAINS:
+        return 10 * sin(2 * M_PI * (periods + (double)signal / 3)) + 0.1 * noise;
+    case WAVEFORM_RIPPLE:
+        return slow + 2 * sin(2 * M_PI * periods) + (side == SKORO_SYSTEM ? 0.1 * noise : 0);
+    default:
+        return slow + 0.05 * noise;
+    }
+}
+
+Pair *periodic_pair(Waveform waveform, double pitch, uint64_t seed, size_t rows)
+{
+    size_t signals = waveform == WAVEFORM_MAINS ? 3 : 1;
+    Pair *pair = pair_create(signals, rows);
+    pair->options.time_tolerance = 0.1;
+    Random random = {seed};
+    for (SkoroSide side = 0; side < 2; side++) {
+        for (size_t row = 0; row < rows; row++) {
+            double time = (double)row / WORKLOAD_RATE, *values = pair_add(pair, side, time);
+            for (size_t k = 0; k < signals; k++)
+                values[k] = periodic_value(waveform, side, time, k, pitch, &random);
+        }
+    }
+    return pair;
+}
+
+void workload_write_csv(const char *path, SkoroTrace trace, size_t signals)
+{
+    FILE *file = fopen(path, "w");
+    if (!file)
+        die("cannot write %s", path);
+    fputs("t", file);
+    for (size_t k = 0; k < signals; k++)
+        fprintf(file, ",x%zu", k);
+    for (size_t row = 0; row < trace.count; row++) {
+        fprintf(file, "\n%.4f", trace.times[row]);
+        for (size_t k = 0; k < signals; k++)
+            fprintf(file, ",%.4f", trace.values[row * signals + k]);
+    }
+    fputs("\n", file);
+    fclose(file);
 }

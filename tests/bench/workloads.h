@@ -1,5 +1,5 @@
-/* Generates realistic rigs for the sections `faults` and `strain`: a model, good runs and faulty
- * runs. They are sampled at 10 kHz and have a time tolerance of 100 ms, so W is 1000. */
+/* Generates realistic rigs for the benchmark: a model with good and faulty runs, or a periodic
+ * signal. They are sampled at 10 kHz and have a time tolerance of 100 ms, so W is 1000. */
 #ifndef SKORO_BENCH_WORKLOADS_H
 #define SKORO_BENCH_WORKLOADS_H
 
@@ -39,5 +39,17 @@ extern const char *const RUN_KIND_NAMES[RUN_KINDS];
 
 /* The model and one run, with tolerances under which only the good runs conform. */
 Pair *workload_pair(const Workload *workload, RunKind kind, size_t rows);
+
+typedef enum { WAVEFORM_CALM, WAVEFORM_PWM, WAVEFORM_MAINS, WAVEFORM_RIPPLE, WAVEFORMS } Waveform;
+
+extern const char *const WAVEFORM_NAMES[WAVEFORMS];
+
+/* The signals of a motor rig, with a tolerance of 1. Only the calm pair conforms, since the others
+ * have a slightly wrong frequency in the system. `pitch` multiplies the frequencies of both sides.
+ */
+Pair *periodic_pair(Waveform waveform, double pitch, uint64_t seed, size_t rows);
+
+/* Writes the columns t, x0, x1 and so on, with four decimals. */
+void workload_write_csv(const char *path, SkoroTrace trace, size_t signals);
 
 #endif
