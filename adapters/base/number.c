@@ -220,6 +220,13 @@ bool duration_parse(Text text, double *seconds)
     return false;
 }
 
+double number_rounded(double value, int digits)
+{
+    NumberText printed;
+    snprintf(printed.text, sizeof printed.text, "%.*g", digits, value);
+    return strtod(printed.text, NULL);
+}
+
 NumberText duration_text(double seconds)
 {
     enum { SECONDS = 2, NANOSECONDS = 5 };

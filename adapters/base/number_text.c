@@ -1,17 +1,10 @@
-/* Prints numbers, for number.h. */
+/* Implements number_text and number_digits of number.h. */
 #include "number.h"
 
 #include <math.h>
 #include <stdio.h>
 
 #include "memory.h"
-
-double number_rounded(double value, int digits)
-{
-    NumberText printed;
-    snprintf(printed.text, sizeof printed.text, "%.*g", digits, value);
-    return strtod(printed.text, NULL);
-}
 
 int number_digits(double value)
 {
