@@ -21,6 +21,7 @@ _Static_assert((int)SCRATCH_ROWS > (int)LAG_FIT_ROWS, "the last row holds the di
 /* The signals that may be to blame, the likeliest first. */
 typedef struct {
     size_t signals[MAX_SUSPECTS], count;
+    size_t departed; /* how many of them exceed their tolerance at the common lag */
 } Suspects;
 
 /* The corner of each side's last sample before `time`, but not before the start of the match. */
@@ -37,8 +38,7 @@ static Corner corner_before(const SkoroMonitor *monitor, double time)
     return corner;
 }
 
-/* The vertices of one side, each with the time of the other side that a constant lag pairs it with.
- */
+/* One side's vertices, each with the other side's time that a constant lag pairs it with. */
 typedef struct {
     SkoroSide side;
     Index vertex, end;
@@ -180,6 +180,7 @@ static Suspects rank_suspects(SkoroMonitor *monitor, Corner start, double lag, d
     while (suspects.count < MAX_SUSPECTS && suspects.count < signals) {
         size_t largest = index_of_largest(differences, signals);
         suspects.signals[suspects.count++] = largest;
+        suspects.departed += differences[largest] > diagram->metric.delta;
         differences[largest] = -1;
     }
     return suspects;
@@ -246,7 +247,8 @@ static size_t find_faulty_signal(SkoroMonitor *monitor)
         if (fails(monitor, start, CHOOSE_ONLY, suspects.signals[k]))
             return suspects.signals[k];
     }
-    for (size_t k = 0; k < suspects.count; k++) {
+    /* Signals that depart together could all be retimed, were it not for a healthy one. */
+    for (size_t k = 0; k < (suspects.departed > 0 ? suspects.departed : suspects.count); k++) {
         if (!fails(monitor, start, CHOOSE_ALL_BUT, suspects.signals[k]))
             return suspects.signals[k];
     }

@@ -85,10 +85,34 @@ TEST(the_faulty_signal_is_blamed_in_99_of_100_trials_under_each_norm)
     }
 }
 
+/* The two steps could be merely early, but the ramp allows no such retiming. */
+TEST(a_healthy_signal_is_not_blamed_for_two_that_fail_together)
+{
+    Pair *pair = pair_create(3, ROWS);
+    pair->options.time_tolerance = MAX_LAG;
+    for (int time = 0; time < ROWS; time++) {
+        for (SkoroSide side = 0; side < 2; side++) {
+            double *values = pair_add(pair, side, time);
+            values[0] = time / 2.0;
+            values[1] = values[2] = side == SKORO_SYSTEM && time >= 500 ? 15 : 0;
+        }
+    }
+    SkoroMonitor *monitor = NULL;
+    SkoroVerdict verdict = SKORO_WAITING;
+    SkoroBlame blame;
+    assert_int_equal(skoro_monitor_create(&pair->options, &monitor), SKORO_OK);
+    skoro_monitor_feed(monitor, &pair->traces[0], &pair->traces[1], &verdict);
+    assert_int_equal(skoro_monitor_blame(monitor, &blame), SKORO_OK);
+    assert_int_not_equal(blame.signal, 0);
+    skoro_monitor_destroy(monitor);
+    pair_destroy(pair);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_faulty_signal_is_blamed_in_99_of_100_trials_under_each_norm),
+        cmocka_unit_test(a_healthy_signal_is_not_blamed_for_two_that_fail_together),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
