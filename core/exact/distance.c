@@ -104,8 +104,10 @@ static SkoroError find_critical(TracePair *pair, EdgePath *edges, CriticalValue 
     for (double width = FIRST_WIDTH; error == SKORO_OK; width *= WIDTH_RATIO) {
         narrow(pair, &bracket, width);
         error = measure_path(pair, bracket, edges, critical);
+        if (error != SKORO_OK)
+            break;
         double just_below = critical->value * (1 - LAST_WIDTH);
-        if (error != SKORO_OK || width <= LAST_WIDTH || just_below <= bracket.infeasible ||
+        if (width <= LAST_WIDTH || just_below <= bracket.infeasible ||
             !is_feasible_at(pair, just_below))
             break;
         bracket.feasible = just_below;

@@ -34,8 +34,8 @@ static void write_waves(const Scratch *scratch, size_t rows, size_t rate, size_t
             fprintf(file, "\n%.7f,%d", time, 10 * row / rate % 2 == 0);
             for (size_t k = 0; k < signals; k++)
                 fprintf(file, ",%.5f",
-                        50 * sin(6 * (time - 0.003 * side) + (double)k) +
-                            side * random_between(&random, -0.1, 0.1));
+                        50 * sin(6 * (time - 0.003 * (double)side) + (double)k) +
+                            (double)side * random_between(&random, -0.1, 0.1));
         }
         fputs("\n", file);
         fclose(file);

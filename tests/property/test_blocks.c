@@ -49,6 +49,13 @@ static void draw_check(Case *drawn, Random *random)
         drawn->inputs.items[k].inputs[0].column = k;
 }
 
+static double measured(double value, double chance_of_none, Random *random)
+{
+    return random_chance(random, chance_of_none)   ? NAN
+           : random_chance(random, chance_of_none) ? absent_value()
+                                                   : value + random_between(random, 0, 0.2);
+}
+
 /* Every kind of trouble is rare, so that blocks have grown long when it comes. */
 static void draw_side(Side *side, size_t width, Random *random)
 {
@@ -66,10 +73,7 @@ static void draw_side(Side *side, size_t width, Random *random)
             offset = offset == 0 ? random_between(random, -6, 6) : 0;
         for (size_t k = 0; k < width; k++) {
             double wave = 5 * sin((side->epoch + time - lag) / 40 + (double)k);
-            side->values[row * width + k] = random_chance(random, rate / 3) ? NAN
-                                            : random_chance(random, rate / 3)
-                                                ? absent_value()
-                                                : wave + offset + random_between(random, 0, 0.2);
+            side->values[row * width + k] = measured(wave + offset, rate / 3, random);
         }
     }
 }

@@ -118,7 +118,7 @@ TEST(the_quick_free_interval_equals_the_plain_one_to_the_last_bit)
         Random random = {seed};
         size_t signals = 1 + seed % WIDEST;
         Pair *pair = pair_create(signals, 1);
-        double rows[3][WIDEST];
+        double rows[3][WIDEST] = {{0}};
         for (size_t k = 0; k < 3 * signals; k++)
             rows[k % 3][k / 3] = draw_value(&random);
         Metric metric;

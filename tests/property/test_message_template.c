@@ -24,11 +24,11 @@ static void pack_value(msgpack_packer *packer, Random *random, bool is_steady, s
 {
     int64_t integer = (int64_t)random_bits(random) >> random_below(random, 64);
     size_t kind = random_below(random, 100);
-    if (is_steady && kind > 1 && field % 2 == 1)
-        msgpack_pack_int64(packer, (int64_t)random_below(random, 130));
-    else if (is_steady && kind > 1)
-        msgpack_pack_double(packer, random_between(random, -9, 9));
-    else if (kind < 30)
+    if (is_steady && kind > 1) {
+        kind = field % 2 == 1 ? 0 : 50;
+        integer = (int64_t)random_below(random, 130);
+    }
+    if (kind < 30)
         msgpack_pack_int64(packer, integer);
     else if (kind < 35)
         msgpack_pack_uint64(packer, random_bits(random));

@@ -170,8 +170,9 @@ Pair *pair_of_periodic_signals(Random *random)
         for (size_t row = 0; row < ROWS; row++) {
             double *values = pair_add(pair, side, (double)row);
             for (size_t k = 0; k < signals; k++)
-                values[k] = shape_at(shape, speed * (1 + side * error) * (double)row + (double)k) +
-                            noise * random_between(random, -1, 1);
+                values[k] =
+                    shape_at(shape, speed * (1 + (double)side * error) * (double)row + (double)k) +
+                    noise * random_between(random, -1, 1);
         }
     }
     return pair;

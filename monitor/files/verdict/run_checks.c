@@ -8,10 +8,10 @@
 #include "monitor/files/input/read_ahead.h"
 
 typedef struct {
-    bool stops_early;
-    ReadAhead *readers[2];
     CheckWorker workers[MAX_THREADS];
     size_t worker_count;
+    ReadAhead *readers[2];
+    bool stops_early;
 } Checking;
 
 static bool feed_worker(void *context, size_t index, Progress *progress, Problem *problem)
@@ -74,7 +74,7 @@ bool run_checks(Outcomes *outcomes, Comparison *comparison, const BoundCheck *co
         return false;
     size_t workers = count < width ? count : width;
     workers += workers == 0; /* the files are read even if there is no check */
-    Checking checking = {options.stops_early, .worker_count = workers};
+    Checking checking = {.stops_early = options.stops_early, .worker_count = workers};
     const RowBlock *first_blocks[2];
     for (size_t side = 0; side < 2; side++) {
         checking.readers[side] = read_ahead_create(comparison_recording(comparison, side), queue);
