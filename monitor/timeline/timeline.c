@@ -8,6 +8,12 @@
 /* A signal is overdue in stream time only once this many of its own steps have passed. */
 static const double STEPS_TO_MISS = 3;
 
+/* The latest step that had room for a sample, though nothing showed that one was missing. */
+typedef struct {
+    const Cursor *cursor; /* of the signals that took the step; null if there is none */
+    double from, until;
+} LongStep;
+
 struct Timeline {
     TimelineListener listener;
     bool *on_change;
@@ -23,6 +29,7 @@ struct Timeline {
     double pending_watermark, pending_since;
     double periodic_time; /* the time of the last sample that was not only a change */
     double recorded_time; /* the time of the last row from timeline_add in this run, or NaN */
+    LongStep long_step;
 };
 
 /* In an unordered stream, a periodic signal may trail by any time, so nothing is promised for
@@ -41,6 +48,7 @@ static void reset_watermark(Timeline *timeline)
 {
     timeline->periodic_time = timeline->progress.watermark = -INFINITY;
     timeline->progress.jump_from = timeline->pending_watermark = NAN;
+    timeline->long_step.cursor = NULL;
 }
 
 /* A message that could not be read has no sample, and may have held any signal. */
@@ -178,6 +186,33 @@ static void emit_point(Timeline *timeline, const Sample *sample, double time, do
                              &(Point){time, sample->values, current_watermark(timeline)});
 }
 
+static void note_long_step(Timeline *timeline, const Sample *sample, double time)
+{
+    const Cursors *cursors = timeline->progress.cursors;
+    const Cursor *own = cursors_of_sample(cursors, sample);
+    if (own->step > 0 && time - own->time > STEPS_IN_GAP * own->step &&
+        !cursor_trusts_seq(own, sample) && !cursors_is_change(cursors, sample))
+        timeline->long_step = (LongStep){own, own->time, time};
+}
+
+/* A late sample from within a long step is no copy, so that step was a gap after all. The checks
+ * may have interpolated across it by now, which is what they do for a gap with little missing. */
+static void report_overtaken(Timeline *timeline, const Sample *sample)
+{
+    LongStep step = timeline->long_step;
+    if (step.cursor != cursors_of_sample(timeline->progress.cursors, sample))
+        return;
+    double time = timebase_seconds(&timeline->progress.base, sample->timestamp);
+    if (!(time > step.from && time < step.until) ||
+        !progress_has_label(&timeline->progress, sample))
+        return;
+    timeline->long_step.cursor = NULL;
+    timeline->listener.gap(timeline->listener.context,
+                           &(Gap){GAP_LOST_SAMPLES, step.from, step.until, .missing = 0,
+                                  .is_allowed = !isnan(timeline->gap_context.config->max_gap),
+                                  sample->is_complete ? NULL : sample->values});
+}
+
 static void accept(Timeline *timeline, const Arrival *arrival)
 {
     StreamProgress *progress = &timeline->progress;
@@ -188,6 +223,8 @@ static void accept(Timeline *timeline, const Arrival *arrival)
     if (gap_find(progress, &timeline->gap_context, arrival, time, &gap)) {
         timeline->gap_context.has_dropped = false;
         timeline->listener.gap(timeline->listener.context, &gap);
+    } else {
+        note_long_step(timeline, sample, time);
     }
     if (sample->has_seq)
         timeline->stats.lost += seq_count_lost(progress, sample);
@@ -204,6 +241,7 @@ static void apply_class(void *context, const Arrival *arrival, TimestampClass ki
     switch (kind) {
     case TIMESTAMP_LATE:
         reject_arrival(timeline, arrival, REJECT_LATE, "is earlier than the last sample's");
+        report_overtaken(timeline, &arrival->sample);
         return;
     case TIMESTAMP_WILD:
         reject_arrival(timeline, arrival, REJECT_WILD,

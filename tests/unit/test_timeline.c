@@ -243,6 +243,22 @@ TEST(a_sample_that_others_have_overtaken_is_rejected_as_late)
     fixture_close(&fixture);
 }
 
+TEST(a_late_sample_shows_a_gap_in_the_step_that_overtook_it_but_a_late_copy_does_not)
+{
+    for (int64_t late = 190; late <= 200; late += STEP) {
+        Fixture fixture;
+        fixture_open(&fixture, NULL);
+        send_steps(&fixture, 0, 190);
+        send_steps(&fixture, 210, 230);
+        send_both(&fixture, late);
+        send_steps(&fixture, 240, 250);
+        assert_counts(&fixture, 1, 25, late == 200, 1);
+        if (late == 200)
+            assert_gap(&fixture, GAP_LOST_SAMPLES, 0.19, 0.21);
+        fixture_close(&fixture);
+    }
+}
+
 TEST(a_rejected_sample_explains_a_long_step_of_its_own_signal_alone)
 {
     for (size_t signal = 0; signal < SIGNALS; signal++) {
@@ -584,6 +600,8 @@ int main(void)
         cmocka_unit_test(timestamps_that_go_on_from_the_start_again_begin_a_new_run),
         cmocka_unit_test(a_new_label_begins_a_run_even_if_the_clock_runs_on),
         cmocka_unit_test(a_sample_that_others_have_overtaken_is_rejected_as_late),
+        cmocka_unit_test(
+            a_late_sample_shows_a_gap_in_the_step_that_overtook_it_but_a_late_copy_does_not),
         cmocka_unit_test(a_rejected_sample_explains_a_long_step_of_its_own_signal_alone),
         cmocka_unit_test(one_late_sample_from_the_start_of_the_run_does_not_begin_a_run),
         cmocka_unit_test(a_sample_with_the_same_time_and_values_is_rejected_as_repeated),
