@@ -404,8 +404,23 @@ void timeline_begin_run(Timeline *timeline, const RunStart *run)
     timeline->listener.begin_run(timeline->listener.context, run);
 }
 
+/* A message with no signal is rejected, so a row with none must not hide a step over `max_gap`.
+ * Where a signal is sent on change, a bare timestamp shows that its value still holds. */
+static bool is_left_out(const Timeline *timeline, const double *values)
+{
+    if (isnan(timeline->gap_context.config->max_gap) || timeline->progress.has_changes)
+        return false;
+    for (size_t k = 0; k < timeline->progress.signals; k++) {
+        if (!is_absent(values[k]))
+            return false;
+    }
+    return true;
+}
+
 void timeline_add(Timeline *timeline, double time, const double *values)
 {
+    if (is_left_out(timeline, values))
+        return;
     double from = timeline->recorded_time;
     if (stream_is_gap(timeline->gap_context.config, time - from))
         timeline->listener.gap(timeline->listener.context,
@@ -414,11 +429,13 @@ void timeline_add(Timeline *timeline, double time, const double *values)
     timeline->listener.point(timeline->listener.context, &(Point){time, values, {time, time}});
 }
 
-size_t timeline_count_unbroken(const Timeline *timeline, const double *times, size_t count)
+size_t timeline_count_unbroken(const Timeline *timeline, const double *times, const double *values,
+                               size_t count)
 {
     const StreamConfig *config = timeline->gap_context.config;
     for (size_t k = 0; k < count && !isnan(config->max_gap); k++) {
-        if (stream_is_gap(config, times[k] - (k > 0 ? times[k - 1] : timeline->recorded_time)))
+        if (stream_is_gap(config, times[k] - (k > 0 ? times[k - 1] : timeline->recorded_time)) ||
+            is_left_out(timeline, values + k * timeline->progress.signals))
             return k;
     }
     return count;

@@ -79,9 +79,10 @@ void timeline_begin_run(Timeline *timeline, const RunStart *run);
 void timeline_add(Timeline *timeline, double time, const double *values);
 void timeline_add_gap(Timeline *timeline, const Gap *gap);
 
-/* How many recorded rows at these times would follow with no gap. The caller may pass such rows on
+/* How many of these recorded rows would follow with no gap. The caller may pass such rows on
  * itself, as a block, and then tells the time of the last. */
-size_t timeline_count_unbroken(const Timeline *timeline, const double *times, size_t count);
+size_t timeline_count_unbroken(const Timeline *timeline, const double *times, const double *values,
+                               size_t count);
 void timeline_pass(Timeline *timeline, double last, size_t count);
 
 /* Passes on a recorded row from just before the run's trigger. */

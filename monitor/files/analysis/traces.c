@@ -65,15 +65,14 @@ static void take_lead_in(void *context, const Point *point)
     resampler_add_lead_in(((Collector *)context)->resampler, point);
 }
 
-/* Collects the first rows if they need no work but the choice of columns, and returns their number.
- */
+/* Collects the first rows that need no work but the choice of columns. Returns their number. */
 static size_t collect_block(Collector *collector, Timeline *timeline, SkoroTrace table,
                             size_t width)
 {
     double values[MAX_BLOCK_VALUES];
     size_t signals = collector->bound->config->names.count, count = block_capacity(signals);
-    count =
-        timeline_count_unbroken(timeline, table.times, count < table.count ? count : table.count);
+    count = timeline_count_unbroken(timeline, table.times, table.values,
+                                    count < table.count ? count : table.count);
     count = resampler_count_passing(collector->resampler,
                                     &(PointBlock){table.times, table.values, .width = width}, count,
                                     values);
@@ -96,6 +95,7 @@ static void play_run(Collector *collector, const Recording *recording, size_t ru
     Timeline *timeline = timeline_create(&(TimelineSetup){
         .config = &comparison_config(collector->comparison)->streams[collector->side],
         .signals = width,
+        .on_change = comparison_on_change(collector->comparison, collector->side),
         .listener = {
             .gap = take_gap, .point = take_point, .context = collector, .lead_in = take_lead_in}});
     resampler_begin_run(collector->resampler, recording_epoch(recording, run), table.times[0],

@@ -116,6 +116,11 @@ const BoundCheck *comparison_check(const Comparison *comparison, size_t check)
     return file_binding_check(comparison->binding, check);
 }
 
+const bool *comparison_on_change(const Comparison *comparison, size_t side)
+{
+    return file_binding_on_change(comparison->binding, side);
+}
+
 Recording *comparison_recording(const Comparison *comparison, size_t side)
 {
     return comparison->files.recordings[side];

@@ -17,6 +17,7 @@ void comparison_close(Comparison *comparison);
 
 const Config *comparison_config(const Comparison *comparison);
 const BoundCheck *comparison_check(const Comparison *comparison, size_t check);
+const bool *comparison_on_change(const Comparison *comparison, size_t side);
 Recording *comparison_recording(const Comparison *comparison, size_t side);
 const LeftOut *comparison_left_out(const Comparison *comparison);
 const Names *comparison_conversions(const Comparison *comparison, size_t side);

@@ -163,6 +163,11 @@ const Names *file_binding_conversions(const FileBinding *binding, size_t side)
     return &binding->conversions[side];
 }
 
+const bool *file_binding_on_change(const FileBinding *binding, size_t side)
+{
+    return binding->sides[side].on_change;
+}
+
 const BoundCheck *file_binding_check(const FileBinding *binding, size_t check)
 {
     return &binding->items[check];

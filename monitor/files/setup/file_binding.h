@@ -26,6 +26,9 @@ void file_binding_destroy(FileBinding *binding);
 const ChannelPicks *file_binding_picks(const FileBinding *binding, size_t side);
 const BoundCheck *file_binding_check(const FileBinding *binding, size_t check);
 
+/* For each column of a side, whether it is sent on change. Null if none is. */
+const bool *file_binding_on_change(const FileBinding *binding, size_t side);
+
 /* Describes the conversions of one side, as in "U from mV to V". */
 const Names *file_binding_conversions(const FileBinding *binding, size_t side);
 

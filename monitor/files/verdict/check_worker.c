@@ -12,6 +12,7 @@ void check_worker_init(CheckWorker *worker, const Comparison *comparison,
         worker->timelines[side] = timeline_create(&(TimelineSetup){
             .config = &comparison_config(comparison)->streams[side],
             .signals = recording_width(comparison_recording(comparison, side)),
+            .on_change = comparison_on_change(comparison, side),
             .listener = {check_group_begin_run, check_group_gap, check_group_point,
                          .context = &worker->sides[side], .lead_in = check_group_lead_in}});
     }
@@ -110,6 +111,7 @@ static PointBlock unbroken_rows(const CheckWorker *worker, SkoroSide side)
     const Trace *table = &cursor->block->table;
     size_t count = row_cursor_rows_before_loss(cursor);
     count = timeline_count_unbroken(worker->timelines[side], table->times + cursor->row,
+                                    trace_row(table, cursor->row),
                                     count < MAX_BLOCK_ROWS ? count : MAX_BLOCK_ROWS);
     return (PointBlock){table->times + cursor->row, trace_row(table, cursor->row), count,
                         .width = table->signals};

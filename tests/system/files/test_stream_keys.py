@@ -223,3 +223,17 @@ def test_the_config_of_tune_reads_the_files_as_tune_did(tmp_path, save):
     (tmp_path / "c.yaml").write_text(text)
     assert "max_gap: 1s" in text
     assert verdicts("r.csv", system, "--config", "c.yaml")[0] == ["conforms"]
+
+
+@pytest.mark.parametrize("style", ["--json", "--quiet"])
+@pytest.mark.parametrize("on_change, verdict", [([], "incomplete"), (["x"], "conforms")])
+def test_rows_with_no_checked_signal_hide_no_long_step(tmp_path, style, on_change, verdict):
+    for name, hole in ("r.csv", ()), ("s.csv", range(301, 309)):
+        rows = [(k / 1000, "" if k in hole else 0, 1) for k in ROWS]
+        write_csv(tmp_path / name, ["t", "x", "y"], rows)
+    stream = {"max_gap": "4ms", "on_change": on_change}
+    check = {"signals": {"x": 0.1}, "time_tolerance": "2ms"}
+    config = {"reference": stream, "system": stream, "checks": [check]}
+    (tmp_path / "c.yaml").write_text(json.dumps(config))
+    result = skoro("check", "r.csv", "s.csv", "--config", "c.yaml", style)
+    assert verdict in result.stdout and (result.returncode == 0) == (verdict == "conforms")
