@@ -185,16 +185,11 @@ void check_add_some(Check *check, PointBlock points[2])
     point_block_skip(&points[1], taken[1]);
 }
 
-void check_add_block(Check *check, SkoroSide side, PointBlock block)
-{
-    PointBlock points[2] = {{0}, {0}};
-    for (points[side] = block; points[side].count > 0;)
-        check_add_some(check, points);
-}
-
 void check_add(Check *check, SkoroSide side, const Point *point)
 {
-    check_add_block(check, side, point_as_block(point));
+    PointBlock points[2] = {point_as_block(point), point_as_block(point)};
+    points[!side].count = 0;
+    check_add_some(check, points);
 }
 
 void check_add_lead_in(Check *check, SkoroSide side, const Point *point)

@@ -33,7 +33,6 @@ void check_destroy(Check *check);
 void check_begin_run(Check *check, SkoroSide side, const RunStart *start);
 void check_gap(Check *check, SkoroSide side, const Gap *gap);
 void check_add(Check *check, SkoroSide side, const Point *point);
-void check_add_block(Check *check, SkoroSide side, PointBlock block);
 void check_set_watermark(Check *check, SkoroSide side, Watermark watermark);
 
 /* Takes points from the front of both sides' blocks, in the order of time_merge.h, and skips them

@@ -30,7 +30,7 @@ static void take_message(void *context, const Message *message)
 {
     const SourceRoute *route = context;
     for (SkoroSide side = route->first; side <= route->last; side++)
-        router_take(route->sources->router, side, message, route->sources->now);
+        router_gather(route->sources->router, side, message, route->sources->now);
     if (!route->sources->has_flushed)
         route->sources->has_flushed = outbox_flush(route->sources->outbox);
 }
@@ -119,6 +119,7 @@ bool live_sources_drain(LiveSources *sources, double now)
     bool has_more = false;
     for (size_t k = 0; k < sources->count; k++)
         has_more |= source_drain(sources->items[k], BATCH, &sources->routes[k].receiver);
+    router_flush(sources->router);
     return has_more;
 }
 

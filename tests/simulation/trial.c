@@ -135,10 +135,10 @@ static void deliver(Trial *trial, WatchedRig *rig, const Fleet *fleet, Router *r
     for (size_t k = 0; trial->narrates && k < count; k++)
         narrate_packet(buffer_text(&trial->topic), packet + k);
     buffer_add_text(&trial->topic, buffer_text(&trial->name));
-    router_take(router, packet->side,
-                &(Message){{trial->topic.data, trial->topic.size},
-                           .payload = {trial->payload.data, trial->payload.size}},
-                packet->arrives_at);
+    router_gather(router, packet->side,
+                  &(Message){{trial->topic.data, trial->topic.size},
+                             .payload = {trial->payload.data, trial->payload.size}},
+                  packet->arrives_at);
 }
 
 static void play(Trial *trial, Fleet *fleet, Router *router)
@@ -155,6 +155,7 @@ static void play(Trial *trial, Fleet *fleet, Router *router)
             last = next_packet(sender)->arrives_at;
             deliver(trial, sender, fleet, router);
         }
+        router_flush(router);
         tick(trial, fleet, now);
     }
     fleet_end_input(fleet);

@@ -8,7 +8,7 @@ struct Router {
     Fleet *fleet;
     const StreamBinding *bindings[2];
     SideLog *logs[2];
-    PointBuffer buffer;
+    PointGatherer gatherer;
 };
 
 typedef struct {
@@ -151,7 +151,7 @@ static Stream *find_stream(Router *router, SkoroSide side, const TopicParts *par
                : fleet_stream(router->fleet, side, parts->rig, now);
 }
 
-void router_take(Router *router, SkoroSide side, const Message *message, double now)
+void router_gather(Router *router, SkoroSide side, const Message *message, double now)
 {
     const StreamBinding *binding = router->bindings[side];
     if (!message->topic.data && binding->config->topics.count > 0) {
@@ -182,7 +182,7 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
                        message->arrival,
                        log_unusable};
     Text payload = message->payload;
-    stream_begin_message(stream, &router->buffer);
+    stream_begin_message(stream, &router->gatherer);
     if (!find_payload(decoder, message, &sink, binding, &payload))
         deliver_rejection(&delivery, REJECT_MALFORMED,
                           "several of its frames hold samples; send those as one batch");
@@ -192,6 +192,17 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
     else
         decoder_decode(decoder, payload, &sink);
     stream_end_message(stream);
+}
+
+void router_flush(Router *router)
+{
+    point_gatherer_flush(&router->gatherer);
+}
+
+void router_take(Router *router, SkoroSide side, const Message *message, double now)
+{
+    router_gather(router, side, message, now);
+    router_flush(router);
 }
 
 void router_take_error(Router *router, SkoroSide side, ReceiveError error, const char *detail,

@@ -15,22 +15,18 @@ struct Stream {
     CheckGroup checks;
     TimelineListener feed;
     uint64_t runs;
-    RunStart run;         /* the current run, for checks that are attached later */
-    Trigger *trigger;     /* may be null */
-    PointBuffer *buffer;  /* for the points of the message that is being read; may be null */
-    ReplayBuffer *replay; /* null if no check can join later */
+    RunStart run;            /* the current run, for checks that are attached later */
+    Trigger *trigger;        /* may be null */
+    PointGatherer *gatherer; /* for the points of the message that is being read; may be null */
+    ReplayBuffer *replay;    /* null if no check can join later */
 };
 
 /* The checks must have every point before they hear of anything later. */
 static CheckGroup *checks_after_points(Stream *stream)
 {
-    CheckGroup *checks = &stream->checks;
-    if (stream->buffer && stream->buffer->count > 0) {
-        PointBlock block = point_buffer_take(stream->buffer, stream->binding->columns.width);
-        for (size_t k = 0; k < checks->count; k++)
-            check_add_block(checks->items[k], checks->side, block);
-    }
-    return checks;
+    if (stream->gatherer)
+        point_gatherer_flush(stream->gatherer);
+    return &stream->checks;
 }
 
 static void pass_run_on(void *context, const RunStart *run)
@@ -68,10 +64,11 @@ static void pass_point_on(void *context, const Point *point)
         stream->feed.point(stream->feed.context, point);
     if (stream->replay)
         replay_buffer_add(stream->replay, point, INFINITY);
-    if (!stream->buffer)
+    if (stream->gatherer)
+        point_gatherer_add(stream->gatherer, &stream->checks, stream->run.epoch, point,
+                           stream->binding->columns.width);
+    else
         check_group_point(&stream->checks, point);
-    else if (!point_buffer_add(stream->buffer, point, stream->binding->columns.width))
-        checks_after_points(stream);
 }
 
 static void pass_lead_in_on(void *context, const Point *point)
@@ -182,17 +179,21 @@ void stream_set_reference_feed(Stream *stream, TimelineListener feed)
     stream->feed = feed;
 }
 
-void stream_begin_message(Stream *stream, PointBuffer *buffer)
+void stream_begin_message(Stream *stream, PointGatherer *gatherer)
 {
     /* A feed gives the checks the reference's points in between the system's. */
-    bool may_gather = !stream->feed.point && stream->binding->columns.width <= MAX_BLOCK_VALUES;
-    stream->buffer = may_gather ? buffer : NULL;
+    if (!stream->feed.point && stream->binding->columns.width <= MAX_BLOCK_VALUES)
+        stream->gatherer = gatherer;
+    else
+        point_gatherer_flush(gatherer);
 }
 
 void stream_end_message(Stream *stream)
 {
-    checks_after_points(stream);
-    stream->buffer = NULL;
+    /* The next message may add a rig, whose checks get these points from the replay buffer. */
+    if (stream->replay)
+        checks_after_points(stream);
+    stream->gatherer = NULL;
 }
 
 void stream_finish(Stream *stream)

@@ -6,7 +6,7 @@
 
 #include "adapters/codec/decoder.h"
 #include "monitor/check/check.h"
-#include "monitor/check/point_buffer.h"
+#include "monitor/check/point_gatherer.h"
 #include "side_log.h"
 #include "stream_binding.h"
 
@@ -27,9 +27,8 @@ void stream_detach(Stream *stream, const Check *check);
  * what the checks receive, just before them. Any of its callbacks may be null. */
 void stream_set_reference_feed(Stream *stream, TimelineListener feed);
 
-/* Between these two, the stream gathers its points in the empty buffer, so that those of a batch
- * reach the checks in blocks. */
-void stream_begin_message(Stream *stream, PointBuffer *buffer);
+/* Between these two, the stream's points go to the gatherer, which the caller flushes. */
+void stream_begin_message(Stream *stream, PointGatherer *gatherer);
 void stream_end_message(Stream *stream);
 
 /* The stream will receive no more samples. */
