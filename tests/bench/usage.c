@@ -40,5 +40,6 @@ Usage median_usage(const char *const *words, int status)
         processor_seconds[run] = usage.processor_seconds;
         mib[run] = usage.mib;
     }
-    return (Usage){median_of(seconds, RUNS), median_of(processor_seconds, RUNS), median_of(mib, RUNS)};
+    return (Usage){median_of(seconds, RUNS), median_of(processor_seconds, RUNS),
+                   median_of(mib, RUNS)};
 }
