@@ -238,7 +238,7 @@ typedef struct {
 /* Each hundredth of a second has FLEET_RIGS samples of each side, spread over the rigs. */
 static FleetCost measure_fleet(const char *program, size_t rigs)
 {
-    static char topics[2][FLEET_RIGS][16];
+    static char topics[2][FLEET_RIGS][32];
     size_t speed = FLEET_RIGS / rigs, rows = (size_t)FLEET_SECONDS * FLEET_RATE * speed;
     Harness harness;
     harness_open(&harness);
