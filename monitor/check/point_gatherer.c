@@ -53,7 +53,7 @@ void point_gatherer_add(PointGatherer *gatherer, const CheckGroup *group, double
     memcpy(own->values + (count - 1) * width, point->values, width * sizeof(double));
     own->block = (PointBlock){own->times, own->values, count, width, point->watermark};
     /* Only the last point of a block can have a watermark other than its time. */
-    if (count == MAX_BLOCK_ROWS || (count + 1) * width > MAX_BLOCK_VALUES ||
-        point->watermark.periodic != point->time || point->watermark.on_change != point->time)
+    if (count == block_capacity(width) || point->watermark.periodic != point->time ||
+        point->watermark.on_change != point->time)
         point_gatherer_flush(gatherer);
 }

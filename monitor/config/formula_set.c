@@ -1,7 +1,7 @@
 #include "formula_set.h"
 
-#include "adapters/base/bytes.h"
 #include "adapters/base/memory.h"
+#include "adapters/sample/sample.h"
 
 struct FormulaSet {
     const json_t *derive;
@@ -128,8 +128,7 @@ const FormulaSlot *formula_set_slot(const FormulaSet *set, size_t slot)
 void formula_set_put(FormulaSet *set, size_t slot, double value)
 {
     /* Bits are compared, since a formula can tell 0 from -0. */
-    set->version +=
-        float_as_bits(value, sizeof value) != float_as_bits(set->values[slot], sizeof value);
+    set->version += bits_of(value) != bits_of(set->values[slot]);
     set->values[slot] = value;
 }
 
