@@ -40,6 +40,9 @@ double time_feed(const Pair *pair, bool plain, size_t *violations);
 /* Prints a figure, and whether it meets its target. `relation` is "at most" or "at least". */
 void report_target(const char *what, double figure, const char *relation, double target);
 
+/* Opens a file for writing, or ends the benchmark. */
+FILE *create_file(const char *path);
+
 /* Sorts the numbers, and returns the middle one. */
 double median_of(double *numbers, size_t count);
 

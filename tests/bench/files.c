@@ -9,9 +9,7 @@
  * `digits`. */
 static void write_recording(const char *path, SkoroSide side, size_t rows, int signals, int digits)
 {
-    FILE *file = fopen(path, "w");
-    if (!file)
-        die("cannot write %s", path);
+    FILE *file = create_file(path);
     Random random = {side};
     fputs("t", file);
     for (int k = 0; k < signals; k++)

@@ -12,14 +12,6 @@ typedef struct {
     char *paths[2], *config;
 } Scratch;
 
-static FILE *create_file(const char *path)
-{
-    FILE *file = fopen(path, "w");
-    if (!file)
-        die("cannot write %s", path);
-    return file;
-}
-
 /* The system is 3 ms late and a little noisy. The flag `on` changes ten times a second. */
 static void write_waves(const Scratch *scratch, size_t rows, size_t rate, size_t signals)
 {

@@ -22,6 +22,14 @@ void report_target(const char *what, double figure, const char *relation, double
            is_met ? "met" : "MISSED");
 }
 
+FILE *create_file(const char *path)
+{
+    FILE *file = fopen(path, "w");
+    if (!file)
+        die("cannot write %s", path);
+    return file;
+}
+
 static int compare_doubles(const void *a, const void *b)
 {
     double first = *(const double *)a, second = *(const double *)b;

@@ -40,9 +40,7 @@ static uint64_t add_channels(FILE *file)
 
 static void write_mdf(const char *path)
 {
-    FILE *file = fopen(path, "wb");
-    if (!file)
-        die("cannot write %s", path);
+    FILE *file = create_file(path);
     fwrite((char[HEADER_AT]){"MDF     4.10    "}, 1, HEADER_AT, file);
     add_block(file, "HD", (uint64_t[6]){0}, 6, (char[32]){0}, 32);
     uint64_t group = add_block(file, "CG", (uint64_t[6]){0, add_channels(file)}, 6,

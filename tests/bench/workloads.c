@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "support/harness.h"
+#include "bench.h"
 
 const Workload WORKLOADS[WORKLOAD_COUNT] = {
     {"servo", MOTION_SERVO, 1, SKORO_LINF, false, 1},
@@ -150,9 +150,7 @@ Pair *periodic_pair(Waveform waveform, double pitch, uint64_t seed, size_t rows)
 
 void workload_write_csv(const char *path, SkoroTrace trace, size_t signals)
 {
-    FILE *file = fopen(path, "w");
-    if (!file)
-        die("cannot write %s", path);
+    FILE *file = create_file(path);
     fputs("t", file);
     for (size_t k = 0; k < signals; k++)
         fprintf(file, ",x%zu", k);
