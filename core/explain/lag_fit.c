@@ -16,11 +16,12 @@ typedef struct {
     double *system;    /* one row */
 } LagFit;
 
-static double misfit(const LagFit *fit, double lag)
+/* Stops adding once the total is above `limit`. */
+static double misfit(const LagFit *fit, double lag, double limit)
 {
     const Diagram *diagram = fit->diagram;
     double total = 0;
-    for (size_t k = 0; k < PROBES; k++) {
+    for (size_t k = 0; k < PROBES && total <= limit; k++) {
         CurveCursor system = {diagram, SKORO_SYSTEM, fit->vertices[k], fit->system};
         total +=
             metric_value_distance(&diagram->metric, fit->reference + k * diagram->metric.signals,
@@ -49,9 +50,15 @@ typedef struct {
     double lag, misfit, worst;
 } LagCandidate;
 
+static bool is_convincing(const LagCandidate *best)
+{
+    return best->misfit < CONVINCING * best->worst;
+}
+
 static void consider(const LagFit *fit, double lag, LagCandidate *best)
 {
-    double total = misfit(fit, lag);
+    /* A larger misfit would change neither the best lag nor whether it is convincing. */
+    double total = misfit(fit, lag, is_convincing(best) ? best->misfit : best->misfit / CONVINCING);
     best->worst = larger(best->worst, total);
     if (total < best->misfit) {
         best->lag = lag;
@@ -76,7 +83,7 @@ static bool search(const LagFit *fit, double range, double *lag)
         consider(fit, larger(middle - step, -range), &best);
     }
     *lag = best.lag;
-    return best.misfit < CONVINCING * best.worst;
+    return is_convincing(&best);
 }
 
 /* Looks further and further back, until the signals move enough to show a lag. */
