@@ -137,16 +137,13 @@ static json_t *lost_json(const RunEvent *run)
 
 json_t *run_json(const RunEvent *run, int64_t seq, double wall)
 {
-    json_t *event = event_json("run", seq, wall, run->check, run->rig),
-           *why_incomplete = json_array();
+    json_t *event = event_json("run", seq, wall, run->check, run->rig);
     json_object_set_new(event, "run", run_label_json(&run->run));
     json_put_text(event, "state", VERDICT_NAMES[run->verdict]);
     put_number_or_null(event, "from", run->from);
     put_number_or_null(event, "until", run->until);
     put_number_or_null(event, "distance", run->distance);
-    for (size_t k = 0; k < run->why_incomplete->count; k++)
-        json_array_append_new(why_incomplete, json_string(run->why_incomplete->items[k]));
-    json_object_set_new(event, "incomplete", why_incomplete);
+    json_object_set_new(event, "incomplete", json_of_names(run->why_incomplete));
     if (run->lost_count > 0)
         json_object_set_new(event, "lost", lost_json(run));
     return event;

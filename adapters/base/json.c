@@ -12,6 +12,14 @@ json_t *json_number_or_null(double number)
                                                           : json_real(number);
 }
 
+json_t *json_of_names(const Names *names)
+{
+    json_t *list = json_array();
+    for (size_t k = 0; k < names->count; k++)
+        json_array_append_new(list, json_string(names->items[k]));
+    return list;
+}
+
 void json_put_text(json_t *object, const char *key, const char *text)
 {
     if (!text)

@@ -6,9 +6,13 @@
 #include <jansson.h>
 
 #include "buffer.h"
+#include "names.h"
 
 /* Returns a JSON null for NaN or infinity, and a JSON integer for a whole number. */
 json_t *json_number_or_null(double number);
+
+/* Returns an array of strings. */
+json_t *json_of_names(const Names *names);
 
 /* These set a key, unless the text is null or the number is not finite. Bytes of the text that are
  * not printable become '?'. */

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "adapters/base/json.h"
 #include "adapters/base/memory.h"
 #include "adapters/base/names.h"
 #include "adapters/sample/formula.h"
@@ -93,10 +94,7 @@ static json_t *write_names(const ConfigKey *key, const void *field)
     const Names *names = field;
     if (names->count <= 1)
         return names->count == 1 ? json_string(names->items[0]) : NULL;
-    json_t *list = json_array();
-    for (size_t k = 0; k < names->count; k++)
-        json_array_append_new(list, json_string(names->items[k]));
-    return list;
+    return json_of_names(names);
 }
 
 static bool check_range(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,

@@ -8,19 +8,11 @@ static const Contents *contents_of(const Comparison *comparison, size_t side)
     return recording_contents(comparison_recording(comparison, side));
 }
 
-static json_t *texts_json(const Names *texts)
-{
-    json_t *list = json_array();
-    for (size_t k = 0; k < texts->count; k++)
-        json_array_append_new(list, json_string(texts->items[k]));
-    return list;
-}
-
 json_t *contents_json(const Contents *contents)
 {
     return json_pack("{ss ss s{ss? ss ss} so}", "file", contents->file, "format", contents->format,
                      "time", "column", contents->time_column, "unit", contents->time_unit, "text",
-                     contents->time_text, "warnings", texts_json(&contents->warnings));
+                     contents->time_text, "warnings", json_of_names(&contents->warnings));
 }
 
 void input_report_put_json(const Comparison *comparison, json_t *object)
@@ -30,7 +22,7 @@ void input_report_put_json(const Comparison *comparison, json_t *object)
         json_t *file = contents_json(contents_of(comparison, side));
         if (comparison_conversions(comparison, side)->count > 0)
             json_object_set_new(file, "converted",
-                                texts_json(comparison_conversions(comparison, side)));
+                                json_of_names(comparison_conversions(comparison, side)));
         json_object_set_new(files, STREAM_NAMES[side], file);
     }
     const LeftOut *left_out = comparison_left_out(comparison);

@@ -99,10 +99,7 @@ static json_t *outcome_json(const Outcome *outcome)
         json_object_set(json, "warnings", outcome->warnings);
     if (json_array_size(outcome->runs) > 0)
         json_object_set(json, "runs", outcome->runs);
-    json_t *why_incomplete = json_array();
-    for (size_t k = 0; k < outcome->why_incomplete.count; k++)
-        json_array_append_new(why_incomplete, json_string(outcome->why_incomplete.items[k]));
-    json_object_set_new(json, "incomplete", why_incomplete);
+    json_object_set_new(json, "incomplete", json_of_names(&outcome->why_incomplete));
     return json;
 }
 
