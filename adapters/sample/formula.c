@@ -69,6 +69,14 @@ const Names *formula_inputs(const Formula *formula)
     return &formula->expression.inputs;
 }
 
+void names_add_formula_inputs(Names *names, const char *text)
+{
+    Formula *formula = text ? formula_create(text, &(Problem){""}) : NULL;
+    for (size_t k = 0; formula && k < formula_inputs(formula)->count; k++)
+        names_add(names, text_of(formula_inputs(formula)->items[k]));
+    formula_destroy(formula);
+}
+
 bool formula_has_text(const Formula *formula)
 {
     return formula->expression.has_text;

@@ -18,6 +18,9 @@ void formula_destroy(Formula *formula);
 /* The names that the formula reads. */
 const Names *formula_inputs(const Formula *formula);
 
+/* Adds the names that a formula reads. Its text may be null. */
+void names_add_formula_inputs(Names *names, const char *text);
+
 /* Whether the formula has a quoted text, as in mode == "RUN". */
 bool formula_has_text(const Formula *formula);
 

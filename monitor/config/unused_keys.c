@@ -74,14 +74,6 @@ void unused_keys_of_source(const YamlNode *node, const StreamConfig *stream, Nam
     warn_of_time(node, stream, warnings);
 }
 
-void names_add_formula_inputs(Names *names, const char *text)
-{
-    Formula *formula = text ? formula_create(text, &(Problem){""}) : NULL;
-    for (size_t k = 0; formula && k < formula_inputs(formula)->count; k++)
-        names_add(names, text_of(formula_inputs(formula)->items[k]));
-    formula_destroy(formula);
-}
-
 Names stream_names_read(const StreamConfig *stream, SkoroSide side, const CheckList *checks)
 {
     Names names = checks_signals(checks);

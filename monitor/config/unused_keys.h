@@ -27,7 +27,4 @@ PRINTF_LIKE(3, 4) void config_warn(Names *warnings, const YamlNode *node, const 
 
 #define NO_FORMULA_FOR_TIME "a formula cannot give the time"
 
-/* Adds the names that a formula reads. Its text may be null. */
-void names_add_formula_inputs(Names *names, const char *text);
-
 #endif

@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/wildcard.h"
 #include "adapters/os/console.h"
-#include "monitor/config/unused_keys.h"
+#include "adapters/sample/formula.h"
 #include "monitor/files/input/signal_selection.h"
 
 typedef struct {

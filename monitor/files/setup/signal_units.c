@@ -1,7 +1,7 @@
 #include "signal_units.h"
 
 #include "adapters/recording/name_hints.h"
-#include "monitor/config/unused_keys.h"
+#include "adapters/sample/formula.h"
 
 /* A unit in the signal's name decides. Otherwise one that is stated once goes before one that
  * follows each number, whose prefix depends on the first values. */
