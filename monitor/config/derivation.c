@@ -50,7 +50,7 @@ static bool has_discrete_result(const Derivation *derivation, const bool *is_use
     return is_discrete;
 }
 
-static bool derive_from_slot(Derivation *derivation, FormulaSet *formulas, size_t slot)
+static void derive_from_slot(Derivation *derivation, FormulaSet *formulas, size_t slot)
 {
     *derivation = (Derivation){.formulas = formula_set_retain(formulas),
                                .slot = slot,
@@ -60,7 +60,6 @@ static bool derive_from_slot(Derivation *derivation, FormulaSet *formulas, size_
     find_discrete_inputs(derivation, is_used);
     derivation->is_discrete = has_discrete_result(derivation, is_used);
     free(is_used);
-    return true;
 }
 
 bool derivation_in_set(Derivation *derivation, FormulaSet *formulas, const char *name,
@@ -68,8 +67,10 @@ bool derivation_in_set(Derivation *derivation, FormulaSet *formulas, const char 
 {
     size_t slot = 0;
     *derivation = (Derivation){0};
-    return formula_set_add_name(formulas, name, &slot, problem) &&
-           derive_from_slot(derivation, formulas, slot);
+    if (!formula_set_add_name(formulas, name, &slot, problem))
+        return false;
+    derive_from_slot(derivation, formulas, slot);
+    return true;
 }
 
 bool derivation_of_signal(Derivation *derivation, const json_t *derive, const char *name,
@@ -87,8 +88,9 @@ bool derivation_of_formula(Derivation *derivation, const json_t *derive, const c
     FormulaSet *formulas = formula_set_create(derive);
     size_t slot = 0;
     *derivation = (Derivation){0};
-    bool is_derived = formula_set_add_text(formulas, text, &slot, problem) &&
-                      derive_from_slot(derivation, formulas, slot);
+    bool is_derived = formula_set_add_text(formulas, text, &slot, problem);
+    if (is_derived)
+        derive_from_slot(derivation, formulas, slot);
     formula_set_release(formulas);
     return is_derived;
 }
