@@ -99,8 +99,8 @@ void contents_log_warnings(const Contents *contents, size_t *logged);
  * Returns NO_NAME if there is none, or several are alike. */
 size_t contents_find(const Contents *contents, const char *name);
 
-/* Makes a lookup key: the name in lower case, without spaces or underscores. It is not printable.
- */
+/* Makes a lookup key: the name in lower case, without spaces or underscores. The key is not
+ * printable. */
 Buffer name_fold(Text text);
 
 /* Whether two names differ only in case, spaces, underscores, or a unit that one of them omits. */

@@ -1,6 +1,6 @@
 /* Parses dates and times of day, as they appear in messages and CSV files, into timestamps. A time
- * is UTC unless its text has an offset or a zone. A time of day with no date counts from midnight.
- */
+ * is UTC unless its text has an offset or a zone. A time of day with no date counts from
+ * midnight. */
 #ifndef SKORO_SAMPLE_CALENDAR_H
 #define SKORO_SAMPLE_CALENDAR_H
 

@@ -10,9 +10,9 @@
 
 typedef enum { SEARCHING, FOUND, IMPOSSIBLE } SearchStatus;
 
-/* A search moves the path's crossings of the lines of `side` to later segments
- * of the other side. The entries before `line` form a valid path. From `line` on, each entry is a
- * lower bound for any path that this search can find. */
+/* A search moves the path's crossings of the lines of `side` to later segments of the other side.
+ * The entries before `line` form a valid path. From `line` on, each entry is a lower bound for any
+ * path that this search can find. */
 typedef struct {
     Path *path; /* the search changes only the entries of `side` */
     Scanner scanner;
@@ -27,8 +27,8 @@ typedef struct {
     DiagramPosition head; /* once the path is FOUND */
 } PathSearch;
 
-/* Searches on from the current line, for at least one step and about this many tests.
- * Returns the number that it has made. */
+/* Searches on from the current line, for at least one step and about this many tests. Returns the
+ * number that it has made. */
 size_t path_search_run(PathSearch *search, size_t tests);
 
 /* Goes on from the current line, which the path has crossed at `fraction` of its segment. */

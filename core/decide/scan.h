@@ -14,7 +14,8 @@ typedef struct {
 /* Most scans end within a few edges. So each tests this many inline, before it turns to boxes. */
 enum { SINGLE_EDGES = 8 };
 
-/* The rest of a long scan. The strip's counts the lines after `from`, which has been crossed. */
+/* These do the rest of a long scan. In a strip, the line of `from` has been crossed already, and is
+ * not counted. */
 Index scan_line_by_boxes(Scanner *scanner, SkoroSide side, Index vertex, Index from, Index to,
                          Interval *interval);
 Index scan_strip_by_boxes(Scanner *scanner, SkoroSide side, Index segment, Index from, Index to,

@@ -33,7 +33,7 @@ void witness_start(Witness *witness, const Diagram *diagram, Corner start_corner
 bool witness_walk(Witness *witness, const Region *region, Corner goal);
 
 /* Takes one diagonal step, if the next corner is free and keeps the lag. Both sides must have a
- * vertex after the head,. `signals` is the metric's. */
+ * vertex after the head. `signals` is the metric's. */
 ALWAYS_INLINE bool witness_keep_lag(Witness *witness, const Diagram *diagram, size_t signals)
 {
     const Curve *reference = &diagram->curves[0], *system = &diagram->curves[1];

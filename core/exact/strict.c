@@ -125,7 +125,7 @@ static Index find_barrier(const StrictSearch *search, Index line)
 
 /* Takes a step of the search for the lowest strict path. As in a detour, levels rise only as far as
  * they must. Returns false once the search has ended, beyond the last line if there is a path. */
-static bool search_on(StrictSearch *search)
+static bool take_step(StrictSearch *search)
 {
     if (search->line == 0 || search->line > search->counts[0] || !raise_level(search, search->line))
         return false;
@@ -174,7 +174,7 @@ static bool reaches_the_end(StrictSearch searches[2])
             &searches[searches[leader].tests > LEADER_SHARE * searches[!leader].tests ? !leader
                                                                                       : leader];
         for (size_t step = 0; step < STEPS_PER_TURN; step++) {
-            if (!search_on(search))
+            if (!take_step(search))
                 return search->line > search->counts[0];
         }
     }

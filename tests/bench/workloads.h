@@ -45,8 +45,8 @@ typedef enum { WAVEFORM_CALM, WAVEFORM_PWM, WAVEFORM_MAINS, WAVEFORM_RIPPLE, WAV
 extern const char *const WAVEFORM_NAMES[WAVEFORMS];
 
 /* The signals of a motor rig, with a tolerance of 1. Only the calm pair conforms, since the others
- * have a slightly wrong frequency in the system. `pitch` multiplies the frequencies of both sides.
- */
+ * have a slightly wrong frequency in the system. `pitch` multiplies the frequencies of both
+ * sides. */
 Pair *periodic_pair(Waveform waveform, double pitch, uint64_t seed, size_t rows);
 
 /* Writes the columns t, x0, x1 and so on, with four decimals. */

@@ -37,8 +37,8 @@ void traffic_add(Traffic *traffic, Packet packet);
 /* Sorts the packets into their order of arrival, and removes those that are lost. */
 void traffic_sort(Traffic *traffic);
 
-/* Delays sorted packets until the next whole multiple of the period, as a sender of batches does.
- */
+/* Delays sorted packets until the next whole multiple of the period, as a sender of batches
+ * does. */
 void traffic_delay_to_batches(Traffic *traffic, double period);
 
 /* How many packets from this one on are of one topic and arrive at the same moment. */

@@ -317,8 +317,8 @@ static bool are_finite(const double *values, size_t count)
     return carries >> 63 == 0;
 }
 
-/* Copies the check's signals from the first points, and returns how many have only finite numbers.
- */
+/* Copies the check's signals from the first points, and returns how many of them have only finite
+ * numbers. */
 static size_t pick_numbers(const Resampler *resampler, const PointBlock *points, size_t count,
                            double *restrict rows)
 {

@@ -78,8 +78,7 @@ void read_ahead_request(ReadAhead *reader, RowCursor *cursor)
     bool has_row = row_cursor_has_row(cursor);
     while (&slot_of(reader, reader->oldest)->block != cursor->block)
         reader->oldest++;
-    /* Reading ahead in a pipe could block, although the rows already read may decide the verdict.
-     */
+    /* Reading ahead in a pipe could block when the rows already read would decide the verdict. */
     size_t last = reader->is_pipe ? reader->linked + !has_row : reader->oldest + SLOTS - 1;
     while (reader->requested < last)
         work_queue_add(reader->queue, &slot_of(reader, ++reader->requested)->job,

@@ -10,7 +10,7 @@ static double longest_lag(const CheckList *checks)
 }
 
 /* Steps of 1 are common in seconds. Longer ones are as common in milliseconds. */
-static bool dwarfs(double step, double seconds)
+static bool is_far_longer(double step, double seconds)
 {
     return seconds > 0 && step >= seconds * (step > 1 ? 200 : 2000);
 }
@@ -23,7 +23,7 @@ void assumed_time_warn(const FilePair *files, bool has_tolerances)
         double step = contents->is_time_unit_assumed ? contents->time_step : 0,
                other_step = file_pair_contents(files, !side)->time_step;
         Problem why;
-        if (dwarfs(step, lag))
+        if (is_far_longer(step, lag))
             problem_set(&why, "%.0f times the time tolerance", step / lag);
         else if (other_step > 0 && step >= 900 * other_step)
             problem_set(&why, "%.0f times as far as the other file's", step / other_step);

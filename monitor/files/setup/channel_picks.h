@@ -1,7 +1,7 @@
 /* The channels of one file that will be read, and the column that each gets in its rows. This is
  * the resolver through which a binding looks names up in a file. A channel gets a column for each
- * form that is needed, as names or as numbers and in each unit, so no reader decides for another.
- */
+ * form that is needed, as names or as numbers and in each unit, so that no reader decides for
+ * another. */
 #ifndef SKORO_SETUP_CHANNEL_PICKS_H
 #define SKORO_SETUP_CHANNEL_PICKS_H
 

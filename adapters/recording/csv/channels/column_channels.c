@@ -33,8 +33,7 @@ static ChannelHolds holds_of(const CsvColumn *column)
     return are_codes ? HOLDS_MIXED : HOLDS_NUMBERS;
 }
 
-/* A single cell such as 12x among numbers is damage, and not a unit. So are several such as 1 ERR.
- */
+/* A single cell such as 12x among numbers is damage, not a unit. So are several such as 1 ERR. */
 static bool has_unit_in_cells(const CsvColumn *column)
 {
     if (column->unit_column == NO_NAME && column->has_unknown_unit && column->numbers > 1 &&

@@ -106,8 +106,8 @@ static void note_comment(Preamble *preamble, const RecordScanner *scanner)
     }
 }
 
-/* A row with one word is a title, unless it names the only column, or the only one beside an index.
- */
+/* A row with one word is a title, unless it names the only column, or the only one beside an
+ * index. */
 static bool is_title(const CsvRecord *record, RowShape shape)
 {
     bool names_one =

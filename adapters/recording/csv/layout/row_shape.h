@@ -17,8 +17,8 @@ typedef struct {
 char delimiter_find(RecordScanner *scanner, FilePosition start);
 RowShape row_shape_find(RecordScanner *scanner, FilePosition start);
 
-/* Returns the ends of the fields, if all rows of this shape agree on them. The caller frees them.
- */
+/* Returns the ends of the fields, if all rows of this shape agree on them. The caller must
+ * free them. */
 FieldEnds field_ends_find(RecordScanner *scanner, FilePosition start, RowShape shape);
 
 /* A row with a timestamp fits even if its other cells are damaged, so that the damage is reported

@@ -16,8 +16,8 @@ static bool names_signals(const char *name)
     return name_label_hint(name) == LABEL_HINT_SIGNAL;
 }
 
-/* A column called unit may also name the unit under test, and an unnamed one may hold the gear N.
- */
+/* A column called unit may also name the unit under test, and an unnamed one may hold the
+ * gear N. */
 static bool holds_units(const CsvDialect *dialect, const CsvColumn *column)
 {
     const Names *words = &column->words;
