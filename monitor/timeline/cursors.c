@@ -58,8 +58,9 @@ void cursors_begin_run(Cursors *cursors)
 static void set_back(Cursor *cursor, double time)
 {
     if (cursor->time > time)
-        *cursor = (Cursor){fmin(cursor->first, time), time, .timestamps = cursor->timestamps,
-                           .skips = cursor->skips, .advanced_at = cursor->advanced_at};
+        *cursor = (Cursor){fmin(cursor->first, time),          time,
+                           .timestamps = cursor->timestamps,   .skips = cursor->skips,
+                           .advanced_at = cursor->advanced_at, .serial = cursor->serial};
 }
 
 void cursors_set_back(Cursors *cursors, double time)
@@ -140,7 +141,7 @@ static void note_seq(Cursor *cursor, const Sample *sample)
     cursor->seq = sample->seq;
 }
 
-static void advance(Cursor *cursor, const Sample *sample, double time, double now)
+static void advance(Cursor *cursor, const Sample *sample, double time, double now, uint64_t serial)
 {
     cursor->has_shared_seq |= cursor_seq_advance(cursor, sample) > 1 &&
                               time - cursor->time < SIMILAR_STEP_FACTOR * cursor->step;
@@ -163,6 +164,7 @@ static void advance(Cursor *cursor, const Sample *sample, double time, double no
     }
     cursor->time = time;
     cursor->advanced_at = now;
+    cursor->serial = serial;
     cursor->timestamps++;
 }
 
@@ -175,7 +177,7 @@ static void split(Cursors *cursors)
 }
 
 void cursors_advance(Cursors *cursors, const Sample *sample, double time, double now,
-                     bool moves_front)
+                     uint64_t serial, bool moves_front)
 {
     cursors->front.skips += cursor_seq_advance(&cursors->front, sample) > 1;
     if (time != cursors->doubled_time && time == cursors_of_sample(cursors, sample)->time) {
@@ -191,18 +193,18 @@ void cursors_advance(Cursors *cursors, const Sample *sample, double time, double
         for (size_t k = 0; k < cursors->signals; k++) {
             if (is_absent(sample->values[k]))
                 continue;
-            advance(&cursors->of_signal[k], sample, time, now);
+            advance(&cursors->of_signal[k], sample, time, now, serial);
             cursors->of_signal[k].skips = cursors->front.skips;
             cursors->values[k] = sample->values[k];
             has_no_signal = false;
         }
         if (has_no_signal) {
-            advance(&cursors->of_signal[cursors->signals], sample, time, now);
+            advance(&cursors->of_signal[cursors->signals], sample, time, now, serial);
             cursors->of_signal[cursors->signals].skips = cursors->front.skips;
         }
     }
     if (moves_front)
-        advance(&cursors->front, sample, time, now);
+        advance(&cursors->front, sample, time, now, serial);
     else
         note_seq(&cursors->front, sample);
 }

@@ -17,6 +17,7 @@ typedef struct {
     uint64_t steady;     /* how many steps in a row were close to the usual step */
     uint64_t timestamps; /* how many distinct timestamps this run has had */
     double advanced_at;  /* when `time` last rose, on the caller's clock */
+    uint64_t serial;     /* of the arrival that raised it */
 
     bool has_seq;
     int64_t seq;          /* of the latest sample that had one */
@@ -60,7 +61,7 @@ bool cursors_is_repeat(const Cursors *cursors, const Sample *sample, double time
 /* Records an accepted sample. Without `moves_front`, the front cursor takes only the sample's
  * seq. */
 void cursors_advance(Cursors *cursors, const Sample *sample, double time, double now,
-                     bool moves_front);
+                     uint64_t serial, bool moves_front);
 
 /* Records the seq of a rejected sample, so that the next sample does not look like a loss. */
 void cursors_note_seq(Cursors *cursors, const Sample *sample);

@@ -70,12 +70,12 @@ static bool shows_loss(const StreamProgress *progress, const Cursor *own, const 
 static bool follows_rejection(const StreamProgress *progress, const GapContext *context,
                               const Cursor *own, const Sample *sample, double step)
 {
-    if (!context->rejected_at || !(own->step > 0 && step > STEPS_IN_GAP * own->step) ||
+    if (!context->last_rejected || !(own->step > 0 && step > STEPS_IN_GAP * own->step) ||
         cursor_trusts_seq(own, sample) || cursor_seq_advance(own, sample) == 1 ||
         !progress->has_periodic || cursors_is_change(progress->cursors, sample))
         return false;
     for (size_t k = 0; k < progress->signals; k++) {
-        if (!is_absent(sample->values[k]) && own->advanced_at <= context->rejected_at[k])
+        if (!is_absent(sample->values[k]) && context->last_rejected[k] > own->serial)
             return true;
     }
     return false;
@@ -159,7 +159,7 @@ bool gap_find(const StreamProgress *progress, const GapContext *context, const A
         progress_is_advanced_by(progress, sample) &&
         find_stream_gap(progress, context, arrival, time, gap))
         return true;
-    if (!sample->has_seq && !context->rejected_at)
+    if (!sample->has_seq && !context->last_rejected)
         return false;
     const Cursor *own = cursors_of_sample(progress->cursors, sample);
     /* For a signal's first sample in a run, only the whole stream's seq can show a loss. */

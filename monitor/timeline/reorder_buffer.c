@@ -29,7 +29,6 @@ struct ReorderBuffer {
     size_t
         *queue_of; /* for each signal, or NO_QUEUE; one more entry is for samples with no signal */
     size_t count;  /* the samples in all the queues */
-    uint64_t serial; /* of the next arrival */
 
     /* These are kept up only while the stream is unordered. */
     double received_at; /* when the last sample arrived */
@@ -345,11 +344,11 @@ static void count_active_time(ReorderBuffer *buffer, double now)
     buffer->received_at = now;
 }
 
-void reorder_buffer_take(ReorderBuffer *buffer, const Sample *sample, double now)
+void reorder_buffer_take(ReorderBuffer *buffer, const Sample *sample, double now, uint64_t serial)
 {
     if (!buffer->progress->is_ordered)
         count_active_time(buffer, now);
-    Arrival arrival = {*sample, now, buffer->active_time, buffer->serial++, NULL};
+    Arrival arrival = {*sample, now, buffer->active_time, serial, NULL};
     /* A sample that can be classified at once, with no other before it, need not be copied. */
     if (buffer->count == 0 && !is_change(buffer, &arrival)) {
         TimestampClass kind = timestamp_classify(buffer->progress, &arrival, false);

@@ -29,7 +29,7 @@ ReorderBuffer *reorder_buffer_create(const ReorderBufferSetup *setup, StreamProg
 void reorder_buffer_destroy(ReorderBuffer *buffer);
 
 /* Releases the sample or buffers a copy, and releases the earlier samples that it decides. */
-void reorder_buffer_take(ReorderBuffer *buffer, const Sample *sample, double now);
+void reorder_buffer_take(ReorderBuffer *buffer, const Sample *sample, double now, uint64_t serial);
 
 /* Releases the samples that a timeout decides. An infinite `now` ends every timeout. */
 void reorder_buffer_tick(ReorderBuffer *buffer, double now);

@@ -30,6 +30,7 @@ struct Timeline {
     double periodic_time; /* the time of the last sample that was not only a change */
     double recorded_time; /* the time of the last row from timeline_add in this run, or NaN */
     LongStep long_step;
+    uint64_t arrivals; /* of samples and unreadable messages */
 };
 
 /* In an unordered stream, a periodic signal may trail by any time, so nothing is promised for
@@ -52,23 +53,20 @@ static void reset_watermark(Timeline *timeline)
 }
 
 /* A message that could not be read has no sample, and may have held any signal. */
-static void note_possible_loss(Timeline *timeline, const Sample *sample, double now)
+static void note_possible_loss(Timeline *timeline, const Sample *sample, uint64_t serial)
 {
     GapContext *context = &timeline->gap_context;
     size_t signals = timeline->progress.signals;
-    if (!context->rejected_at) {
-        context->rejected_at = allocate(signals, sizeof *context->rejected_at);
-        for (size_t k = 0; k < signals; k++)
-            context->rejected_at[k] = NAN;
-    }
+    if (!context->last_rejected)
+        context->last_rejected = allocate(signals, sizeof *context->last_rejected);
     for (size_t k = 0; k < signals; k++) {
-        if (!sample || !is_absent(sample->values[k]))
-            context->rejected_at[k] = fmax(context->rejected_at[k], now);
+        if ((!sample || !is_absent(sample->values[k])) && serial > context->last_rejected[k])
+            context->last_rejected[k] = serial;
     }
 }
 
 static void note_rejection(Timeline *timeline, const Sample *sample, RejectCause cause,
-                           const char *detail, double now)
+                           const char *detail, double now, uint64_t serial)
 {
     if (!timeline->last_rejection)
         timeline->last_rejection = allocate(1, sizeof(Problem));
@@ -78,7 +76,7 @@ static void note_rejection(Timeline *timeline, const Sample *sample, RejectCause
     stats->rejected_at = now;
     stats->last_cause = cause;
     if (cause != REJECT_NO_SIGNAL && cause != REJECT_REPEATED)
-        note_possible_loss(timeline, sample, now);
+        note_possible_loss(timeline, sample, serial);
     stats->last_rejection = timeline->last_rejection->text;
     if (timeline->listener.reject)
         timeline->listener.reject(timeline->listener.context, cause, detail);
@@ -97,7 +95,7 @@ static void reject_arrival(Timeline *timeline, const Arrival *arrival, RejectCau
                     progress->base.epoch +
                         timebase_seconds(&progress->base, arrival->sample.timestamp),
                     why, progress->base.epoch + cursors_front(progress->cursors)->time);
-    note_rejection(timeline, &arrival->sample, cause, detail.text, arrival->at);
+    note_rejection(timeline, &arrival->sample, cause, detail.text, arrival->at, arrival->serial);
 }
 
 /* A topic's first sample of the new run is either `first_sample` or still in the reorder buffer. */
@@ -169,14 +167,14 @@ static void set_back(Timeline *timeline, const Arrival *arrival, bool undoes_jum
 }
 
 static void emit_point(Timeline *timeline, const Sample *sample, double time, double at,
-                       bool moves_front)
+                       uint64_t serial, bool moves_front)
 {
     StreamStats *stats = &timeline->stats;
     if (!(stats->received_at - stats->advanced_at <= timeline->gap_context.config->stale_after / 2))
         timeline->resumed_at = stats->received_at;
     if (!(time <= cursors_of_sample(timeline->progress.cursors, sample)->time))
         stats->advanced_at = stats->received_at;
-    cursors_advance(timeline->progress.cursors, sample, time, at, moves_front);
+    cursors_advance(timeline->progress.cursors, sample, time, at, serial, moves_front);
     /* A change must not raise the periodic watermark. It may arrive in the middle of a loss that
      * only the next periodic sample will show. */
     if (!timeline->progress.has_changes || !cursors_is_change(timeline->progress.cursors, sample))
@@ -232,7 +230,8 @@ static void accept(Timeline *timeline, const Arrival *arrival)
         progress->jump_from = front->time;
         progress->jump_to = time;
     }
-    emit_point(timeline, sample, time, arrival->at, progress_is_advanced_by(progress, sample));
+    emit_point(timeline, sample, time, arrival->at, arrival->serial,
+               progress_is_advanced_by(progress, sample));
 }
 
 static void apply_class(void *context, const Arrival *arrival, TimestampClass kind)
@@ -308,21 +307,22 @@ void timeline_destroy(Timeline *timeline)
     free(timeline->on_change);
     free(timeline->seq_patterns);
     free(timeline->last_rejection);
-    free(timeline->gap_context.rejected_at);
+    free(timeline->gap_context.last_rejected);
     free(timeline);
 }
 
-static void note_received(Timeline *timeline, double now)
+/* Returns the serial of the arrival. */
+static uint64_t note_received(Timeline *timeline, double now)
 {
     timeline->stats.received_at = now;
     if (isnan(timeline->stats.first_received_at))
         timeline->stats.first_received_at = now;
+    return ++timeline->arrivals;
 }
 
 void timeline_reject(Timeline *timeline, RejectCause cause, const char *detail, double now)
 {
-    note_received(timeline, now);
-    note_rejection(timeline, NULL, cause, detail, now);
+    note_rejection(timeline, NULL, cause, detail, now, note_received(timeline, now));
 }
 
 /* Nearly every sample has all the signals and is one usual step after the last. Such a sample needs
@@ -343,17 +343,17 @@ static bool is_routine(const Timeline *timeline, const Sample *sample, double ti
 
 void timeline_take(Timeline *timeline, const Sample *sample, double now)
 {
-    note_received(timeline, now);
+    uint64_t serial = note_received(timeline, now);
     double time = timeline->progress.runs > 0
                       ? timebase_seconds(&timeline->progress.base, sample->timestamp)
                       : NAN;
     if (is_routine(timeline, sample, time))
-        emit_point(timeline, sample, time, now, true);
+        emit_point(timeline, sample, time, now, serial, true);
     else if (fabs((double)sample->timestamp.ticks + sample->timestamp.rest) < 1e300)
-        reorder_buffer_take(timeline->reorder_buffer, sample, now);
+        reorder_buffer_take(timeline->reorder_buffer, sample, now, serial);
     else
         note_rejection(timeline, sample, REJECT_TIMESTAMP,
-                       "its timestamp is too large to work with", now);
+                       "its timestamp is too large to work with", now, serial);
 }
 
 void timeline_note_backlog(Timeline *timeline, bool has_dropped, double now)

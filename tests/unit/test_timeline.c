@@ -275,6 +275,22 @@ TEST(a_rejected_sample_explains_a_long_step_of_its_own_signal_alone)
     }
 }
 
+TEST(within_a_batch_a_rejected_sample_explains_only_the_step_that_it_lies_in)
+{
+    for (int64_t rejected_after = 200; rejected_after <= 230; rejected_after += STEP) {
+        Fixture fixture;
+        fixture_open(&fixture, NULL);
+        send_steps(&fixture, 0, 190);
+        for (int64_t time = 200; time <= 280; time += time == 230 ? 2 * STEP : STEP) {
+            send_values(&fixture, time, (double)time, 0);
+            if (time == rejected_after)
+                timeline_reject(fixture.timeline, REJECT_MALFORMED, "it is cut off", fixture.now);
+        }
+        assert_counts(&fixture, 1, 28, rejected_after == 230, 1);
+        fixture_close(&fixture);
+    }
+}
+
 TEST(one_late_sample_from_the_start_of_the_run_does_not_begin_a_run)
 {
     Fixture fixture;
@@ -603,6 +619,7 @@ int main(void)
         cmocka_unit_test(
             a_late_sample_shows_a_gap_in_the_step_that_overtook_it_but_a_late_copy_does_not),
         cmocka_unit_test(a_rejected_sample_explains_a_long_step_of_its_own_signal_alone),
+        cmocka_unit_test(within_a_batch_a_rejected_sample_explains_only_the_step_that_it_lies_in),
         cmocka_unit_test(one_late_sample_from_the_start_of_the_run_does_not_begin_a_run),
         cmocka_unit_test(a_sample_with_the_same_time_and_values_is_rejected_as_repeated),
         cmocka_unit_test(a_sample_with_the_same_time_and_other_values_is_accepted),
