@@ -8,7 +8,7 @@
 /* A signal is overdue in stream time only once this many of its own steps have passed. */
 static const double STEPS_TO_MISS = 3;
 
-/* The latest step that had room for a sample, though nothing showed that one was missing. */
+/* The latest step that may have had room for a sample, though nothing showed a loss. */
 typedef struct {
     const Cursor *cursor; /* of the signals that took the step; null if there is none */
     double from, until;
@@ -188,8 +188,8 @@ static void note_long_step(Timeline *timeline, const Sample *sample, double time
 {
     const Cursors *cursors = timeline->progress.cursors;
     const Cursor *own = cursors_of_sample(cursors, sample);
-    if (own->step > 0 && time - own->time > STEPS_IN_GAP * own->step &&
-        !cursor_trusts_seq(own, sample) && !cursors_is_change(cursors, sample))
+    if (time - own->time > STEPS_IN_GAP * own->step && !cursor_trusts_seq(own, sample) &&
+        !cursors_is_change(cursors, sample))
         timeline->long_step = (LongStep){own, own->time, time};
 }
 

@@ -87,6 +87,10 @@ static TimestampClass classify_jump(const StreamProgress *progress, const Arriva
             continue;
         if (later > time && later - time <= FAR_APART)
             return TIMESTAMP_ACCEPTED;
+        /* Until the usual step is known, a late sample may show that the jump is a short one. */
+        if (cursors_front(progress->cursors)->step == 0 && later < time &&
+            time - from <= STEPS_IN_JUMP * (later - from))
+            return default_class;
         /* One sample that seq shows to have been sent before the jump is no evidence against it. */
         bool is_overtaken =
             jump->sample.has_seq && next->sample.has_seq && next->sample.seq < jump->sample.seq;

@@ -259,6 +259,22 @@ TEST(a_late_sample_shows_a_gap_in_the_step_that_overtook_it_but_a_late_copy_does
     }
 }
 
+TEST(an_overtaken_second_sample_is_late_and_shows_a_gap_also_within_a_batch)
+{
+    static const int64_t TIMES[] = {0, 20, 10, 30, 40};
+    for (size_t is_batch = 0; is_batch < 2; is_batch++) {
+        Fixture fixture;
+        fixture_open(&fixture, NULL);
+        for (size_t k = 0; k < COUNT(TIMES); k++) {
+            fixture.now += is_batch ? 0 : 0.02;
+            send_values(&fixture, TIMES[k], (double)k, 0);
+        }
+        assert_counts(&fixture, 1, 4, 1, 1);
+        assert_int_equal(fixture.cause, REJECT_LATE);
+        fixture_close(&fixture);
+    }
+}
+
 TEST(a_rejected_sample_explains_a_long_step_of_its_own_signal_alone)
 {
     for (size_t signal = 0; signal < SIGNALS; signal++) {
@@ -618,6 +634,7 @@ int main(void)
         cmocka_unit_test(a_sample_that_others_have_overtaken_is_rejected_as_late),
         cmocka_unit_test(
             a_late_sample_shows_a_gap_in_the_step_that_overtook_it_but_a_late_copy_does_not),
+        cmocka_unit_test(an_overtaken_second_sample_is_late_and_shows_a_gap_also_within_a_batch),
         cmocka_unit_test(a_rejected_sample_explains_a_long_step_of_its_own_signal_alone),
         cmocka_unit_test(within_a_batch_a_rejected_sample_explains_only_the_step_that_it_lies_in),
         cmocka_unit_test(one_late_sample_from_the_start_of_the_run_does_not_begin_a_run),
