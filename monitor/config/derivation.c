@@ -22,7 +22,8 @@ static void find_inputs(Derivation *derivation, size_t index, bool *is_used)
         find_inputs(derivation, slot->operands[k], is_used);
 }
 
-/* A formula reads only earlier slots, so one pass backwards finds every slot that is used. */
+/* A formula reads only earlier slots, so a pass backwards has seen all the uses of a slot by the
+ * time it reaches that slot. */
 static void find_discrete_inputs(Derivation *derivation, const bool *is_used)
 {
     bool *is_code = allocate(derivation->slot + 1, sizeof *is_code);

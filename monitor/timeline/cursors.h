@@ -17,7 +17,7 @@ typedef struct {
     uint64_t steady;     /* how many steps in a row were close to the usual step */
     uint64_t timestamps; /* how many distinct timestamps this run has had */
     double advanced_at;  /* when `time` last rose, on the caller's clock */
-    uint64_t serial;     /* of the arrival that raised it */
+    uint64_t serial;     /* the Arrival.serial of the sample at which `time` last rose */
 
     bool has_seq;
     int64_t seq;          /* of the latest sample that had one */

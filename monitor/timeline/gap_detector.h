@@ -20,8 +20,8 @@ typedef struct {
     bool has_dropped;      /* the transport has dropped messages since the last gap */
     double backlog_at;     /* when the transport last may have dropped messages, or NaN */
     double outage_at;      /* when the last span began in which nothing could be received, or NaN */
-    /* For each signal, the serial of the last rejected arrival that may have held it, or 0. A time
-     * would not do, since a whole batch arrives at once. The array is null until a rejection. */
+    /* For each signal, this is the serial of the last rejected message that may have held it, or 0.
+     * Arrival times cannot order the samples of one batch. The array is null until a rejection. */
     uint64_t *last_rejected;
 } GapContext;
 

@@ -30,7 +30,7 @@ struct Timeline {
     double periodic_time; /* the time of the last sample that was not only a change */
     double recorded_time; /* the time of the last row from timeline_add in this run, or NaN */
     LongStep long_step;
-    uint64_t arrivals; /* of samples and unreadable messages */
+    uint64_t arrivals; /* counts the samples and unreadable messages so far */
 };
 
 /* In an unordered stream, a periodic signal may trail by any time, so nothing is promised for

@@ -87,7 +87,8 @@ static TimestampClass classify_jump(const StreamProgress *progress, const Arriva
             continue;
         if (later > time && later - time <= FAR_APART)
             return TIMESTAMP_ACCEPTED;
-        /* Until the usual step is known, a late sample may show that the jump is a short one. */
+        /* While the usual step is unknown, a sample inside the jump gives the only estimate of it.
+         * If the jump is at most STEPS_IN_JUMP such steps, that sample was merely overtaken. */
         if (cursors_front(progress->cursors)->step == 0 && later < time &&
             time - from <= STEPS_IN_JUMP * (later - from))
             return default_class;

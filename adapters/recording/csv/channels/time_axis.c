@@ -183,7 +183,7 @@ static bool guess_time(const AxisSearch *search, size_t *index, Problem *problem
     if ((*index = find_named_time(search)) != NO_NAME)
         return true;
     Candidates hinted = find_candidates(search, is_hinted_time, NO_NAME);
-    /* A first column that only steps, or that stands before one called t, is likelier a signal. */
+    /* A first column that only steps, or that stands before one called t, is probably a signal. */
     bool has_rival = hinted.count > 0 && first->name[0] != '\0' &&
                      column_time_hint(first) == TIME_HINT_NONE &&
                      is_fine_grained(search, hinted.first) &&
