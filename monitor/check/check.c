@@ -202,6 +202,11 @@ void check_set_watermark(Check *check, SkoroSide side, Watermark watermark)
     side_input_set_watermark(check->sides[side], watermark);
 }
 
+void check_set_intact_span(Check *check, SkoroSide side, IntactSpan span)
+{
+    run_scheduler_set_intact_span(check->scheduler, side, span);
+}
+
 void check_await_trigger(Check *check, SkoroSide side, double seconds)
 {
     side_input_await_trigger(check->sides[side], seconds);

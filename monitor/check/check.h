@@ -34,6 +34,7 @@ void check_begin_run(Check *check, SkoroSide side, const RunStart *start);
 void check_gap(Check *check, SkoroSide side, const Gap *gap);
 void check_add(Check *check, SkoroSide side, const Point *point);
 void check_set_watermark(Check *check, SkoroSide side, Watermark watermark);
+void check_set_intact_span(Check *check, SkoroSide side, IntactSpan span);
 
 /* Takes points from the front of both sides' blocks, in the order of time_merge.h, and skips them
  * there. It takes many only if they can raise no health alarm but `overrun`, and otherwise one. */

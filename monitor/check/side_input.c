@@ -202,6 +202,10 @@ static Problem explain_gap(const SideInput *input, const Gap *gap)
                     "%s set its clock back, and goes on from t=%.14g; if that is a new run, name "
                     "its runs with `run`",
                     name, span.until);
+    else if (gap->cause == GAP_LATE_SAMPLE)
+        problem_set(&message,
+                    "%s sent a sample for t=%.14g after later ones, and it was not compared", name,
+                    span.from);
     else if (input->setup.rules->caller_locates_gaps)
         problem_set(&message, "it has a gap of %s before t=%.14g, above `max_gap`", length.text,
                     span.until);
@@ -234,7 +238,7 @@ void side_input_gap(SideInput *input, const Gap *gap)
     /* A few lost samples are interpolated, since a break would cost a time tolerance at each
      * end. */
     bool is_interpolated =
-        gap->cause == GAP_LOST_SAMPLES &&
+        (gap->cause == GAP_LOST_SAMPLES || gap->cause == GAP_LATE_SAMPLE) &&
         gap->missing <= check_config_max_lag(setup->config) + (gap->until - gap->from) / 1000;
     if (!is_interpolated)
         resampler_cut(input->resampler, gap);

@@ -45,6 +45,7 @@ static void restart(Cursor *cursor)
 {
     cursor->first = cursor->time = NAN;
     cursor->timestamps = 0;
+    cursor->history = (StepHistory){0};
 }
 
 void cursors_begin_run(Cursors *cursors)
@@ -152,6 +153,7 @@ static void advance(Cursor *cursor, const Sample *sample, double time, double no
     if (isnan(step)) {
         cursor->first = time;
     } else {
+        step_history_add(&cursor->history, cursor->time, time);
         bool is_similar =
             step < SIMILAR_STEP_FACTOR * cursor->step && cursor->step < SIMILAR_STEP_FACTOR * step;
         cursor->steady = is_similar ? cursor->steady + 1 : 0;

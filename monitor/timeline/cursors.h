@@ -10,6 +10,7 @@
 
 #include "adapters/sample/sample.h"
 #include "adapters/saved_state.h"
+#include "step_history.h"
 
 typedef struct {
     double first, time;  /* of the first and the latest sample in this run; NaN before the first */
@@ -26,7 +27,12 @@ typedef struct {
     uint64_t skips;       /* how often the front's seq had skipped by this cursor's latest sample */
     bool has_shared_seq;  /* seq has skipped within one usual step, so other signals use it too */
     unsigned seq_rises;   /* how often seq has risen in a row; stops counting once seq is trusted */
+
+    StepHistory history; /* of this run; it is not saved, so a successor begins its own */
 } Cursor;
+
+/* At a steady rate, a step of more than this many usual steps has room for a missing sample. */
+static const double STEPS_IN_GAP = 1.5;
 
 /* A step of more than this many usual steps is a jump, which later samples may have to confirm. */
 enum { STEPS_IN_JUMP = 4 };
@@ -86,10 +92,19 @@ static inline uint64_t cursor_seq_advance(const Cursor *cursor, const Sample *sa
     return rises ? (uint64_t)sample->seq - (uint64_t)cursor->seq : 0;
 }
 
+enum { RECENT_STEPS = 8 };
+
 /* Whether the samples come at a fixed rate, so that a longer step is unusual. */
 static inline bool cursor_is_steady(const Cursor *cursor)
 {
-    return cursor->steady >= 8;
+    return cursor->steady >= RECENT_STEPS;
+}
+
+/* The shortest of the recent steps, or 0 if unknown. Unlike the usual step, a pause does not
+ * lengthen it. */
+static inline double cursor_shortest_step(const Cursor *cursor)
+{
+    return fmin(cursor->step, step_history_shortest(&cursor->history, RECENT_STEPS));
 }
 
 #endif

@@ -65,22 +65,6 @@ static bool shows_loss(const StreamProgress *progress, const Cursor *own, const 
     return has_skipped && (is_long || (usual == 1 && !cursor_is_steady(own)));
 }
 
-/* A rejected message was a lost sample, and not noise between two samples, if it leaves room for
- * one. This guess is not made if seq can be trusted, or if it rises by one. */
-static bool follows_rejection(const StreamProgress *progress, const GapContext *context,
-                              const Cursor *own, const Sample *sample, double step)
-{
-    if (!context->last_rejected || !(own->step > 0 && step > STEPS_IN_GAP * own->step) ||
-        cursor_trusts_seq(own, sample) || cursor_seq_advance(own, sample) == 1 ||
-        !progress->has_periodic || cursors_is_change(progress->cursors, sample))
-        return false;
-    for (size_t k = 0; k < progress->signals; k++) {
-        if (!is_absent(sample->values[k]) && context->last_rejected[k] > own->serial)
-            return true;
-    }
-    return false;
-}
-
 /* A publisher drops messages silently. So unless the transport reported a drop, a step counts as an
  * overrun only after a backlog, and only if seq or an otherwise steady rate shows a loss. */
 static bool shows_overrun(const StreamProgress *progress, const GapContext *context,
@@ -151,15 +135,25 @@ static bool find_stream_gap(const StreamProgress *progress, const GapContext *co
            explain_long_step(progress, context, arrival, gap);
 }
 
+Gap gap_of_lost_samples(const StreamConfig *config, const Sample *sample, double from, double until)
+{
+    return (Gap){GAP_LOST_SAMPLES,
+                 from,
+                 until,
+                 .missing = 0,
+                 .is_allowed = !isnan(config->max_gap) && !stream_is_gap(config, until - from),
+                 sample->is_complete ? NULL : sample->values};
+}
+
 bool gap_find(const StreamProgress *progress, const GapContext *context, const Arrival *arrival,
-              double time, Gap *gap)
+              double time, bool follows_drop, Gap *gap)
 {
     const Sample *sample = &arrival->sample;
     if (!isnan(cursors_front(progress->cursors)->time) &&
         progress_is_advanced_by(progress, sample) &&
         find_stream_gap(progress, context, arrival, time, gap))
         return true;
-    if (!sample->has_seq && !context->last_rejected)
+    if (!sample->has_seq && !follows_drop)
         return false;
     const Cursor *own = cursors_of_sample(progress->cursors, sample);
     /* For a signal's first sample in a run, only the whole stream's seq can show a loss. */
@@ -167,15 +161,10 @@ bool gap_find(const StreamProgress *progress, const GapContext *context, const A
     own = is_first ? cursors_front(progress->cursors) : own;
     double step = time - own->time;
     bool has_lost = is_first ? seq_count_lost(progress, sample) > 0
-                             : shows_loss(progress, own, sample, step) ||
-                                   follows_rejection(progress, context, own, sample, step);
+                             : follows_drop || shows_loss(progress, own, sample, step);
     if (!(step >= 0) || !has_lost)
         return false;
-    *gap = (Gap){GAP_LOST_SAMPLES,
-                 own->time,
-                 time,
-                 fmax(0, step - 2 * own->step),
-                 !isnan(context->config->max_gap) && !stream_is_gap(context->config, step),
-                 sample->is_complete ? NULL : sample->values};
+    *gap = gap_of_lost_samples(context->config, sample, own->time, time);
+    gap->missing = fmax(0, step - 2 * own->step);
     return true;
 }

@@ -8,9 +8,6 @@
 #include "point.h"
 #include "stream_progress.h"
 
-/* At a steady rate, a step of more than this many usual steps has room for a missing sample. */
-static const double STEPS_IN_GAP = 1.5;
-
 /* What is known about a stream besides its samples. The `_at` fields are on the caller's clock. */
 typedef struct {
     const StreamConfig *config;
@@ -20,17 +17,19 @@ typedef struct {
     bool has_dropped;      /* the transport has dropped messages since the last gap */
     double backlog_at;     /* when the transport last may have dropped messages, or NaN */
     double outage_at;      /* when the last span began in which nothing could be received, or NaN */
-    /* For each signal, this is the serial of the last rejected message that may have held it, or 0.
-     * Arrival times cannot order the samples of one batch. The array is null until a rejection. */
-    uint64_t *last_rejected;
 } GapContext;
 
 /* How many samples seq shows to be missing before this sample. Always 0 with several topics. */
 uint64_t seq_count_lost(const StreamProgress *progress, const Sample *sample);
 
-/* Fills in the gap before the sample, whose time in the run is `time`. False if there is none. */
+/* Fills in the gap before the sample, whose time in the run is `time`. False if there is none. With
+ * `follows_drop`, a sample is known to have been dropped in this step. */
 bool gap_find(const StreamProgress *progress, const GapContext *context, const Arrival *arrival,
-              double time, Gap *gap);
+              double time, bool follows_drop, Gap *gap);
+
+/* A gap in the sample's signals, in which the missing samples span no time. */
+Gap gap_of_lost_samples(const StreamConfig *config, const Sample *sample, double from,
+                        double until);
 
 /* What a topic's seq has done at the start of earlier runs. */
 typedef struct {

@@ -33,6 +33,7 @@ typedef enum {
     GAP_OVERRUN,       /* samples were dropped while the monitor was behind */
     GAP_CLOCK_FORWARD, /* the clock was set forward */
     GAP_CLOCK_BACK,    /* the clock was set back, which voids all points after `from` */
+    GAP_LATE_SAMPLE,   /* a late sample with the time `from` was dropped, and may be no copy */
 } GapCause;
 
 /* A span of a run with no usable samples. */
@@ -43,6 +44,15 @@ typedef struct {
     bool is_allowed;       /* the gap is within a `max_gap` that the user set */
     const double *signals; /* the gap affects the signals not absent here; null means all */
 } Gap;
+
+/* A message that was dropped before a signal's first sample or after its last leaves no long step,
+ * so only the other stream can show that it held a sample. It did if that stream's run reaches
+ * outside this span. An end at which nothing was dropped is infinite. */
+typedef struct {
+    double from, until;
+} IntactSpan;
+
+static const IntactSpan ALL_INTACT = {-INFINITY, INFINITY};
 
 /* A promise that no further point will have a time before these. Signals that are sent on change
  * have a watermark of their own, since their silence means that the value still holds. */

@@ -344,11 +344,13 @@ static void count_active_time(ReorderBuffer *buffer, double now)
     buffer->received_at = now;
 }
 
-void reorder_buffer_take(ReorderBuffer *buffer, const Sample *sample, double now, uint64_t serial)
+void reorder_buffer_take(ReorderBuffer *buffer, Arrival arrival)
 {
+    double now = arrival.at;
     if (!buffer->progress->is_ordered)
         count_active_time(buffer, now);
-    Arrival arrival = {*sample, now, buffer->active_time, serial, NULL};
+    arrival.active_time = buffer->active_time;
+    arrival.next = NULL;
     /* A sample that can be classified at once, with no other before it, need not be copied. */
     if (buffer->count == 0 && !is_change(buffer, &arrival)) {
         TimestampClass kind = timestamp_classify(buffer->progress, &arrival, false);
@@ -374,10 +376,23 @@ bool reorder_buffer_has_change(const ReorderBuffer *buffer)
     return false;
 }
 
-const Sample *reorder_buffer_first_of(const ReorderBuffer *buffer, size_t signal)
+const Arrival *reorder_buffer_next_of(const ReorderBuffer *buffer, const Arrival *released,
+                                      size_t signal)
+{
+    bool is_ordered = buffer->progress->is_ordered;
+    if (released && (is_ordered || !is_absent(released->sample.values[signal])))
+        return released;
+    const TopicQueue *queue =
+        is_ordered && buffer->count > 0 ? buffer->queues : find_queue(buffer, signal);
+    return queue ? queue->first : NULL;
+}
+
+bool reorder_buffer_has_stalled_jump(const ReorderBuffer *buffer, size_t signal, double now)
 {
     const TopicQueue *queue = find_queue(buffer, signal);
-    return queue ? &queue->first->sample : NULL;
+    return queue && progress_has_label(buffer->progress, &queue->first->sample) &&
+           has_stalled(buffer, queue, now) &&
+           time_of(buffer, queue->first) - cursor_of(buffer, queue->first)->time > FAR_APART;
 }
 
 bool reorder_buffer_is_empty(const ReorderBuffer *buffer)

@@ -28,8 +28,9 @@ typedef struct {
 ReorderBuffer *reorder_buffer_create(const ReorderBufferSetup *setup, StreamProgress *progress);
 void reorder_buffer_destroy(ReorderBuffer *buffer);
 
-/* Releases the sample or buffers a copy, and releases the earlier samples that it decides. */
-void reorder_buffer_take(ReorderBuffer *buffer, const Sample *sample, double now, uint64_t serial);
+/* Releases the sample or buffers a copy, and releases the earlier samples that it decides. The
+ * buffer fills in `active_time` and `next`. */
+void reorder_buffer_take(ReorderBuffer *buffer, Arrival arrival);
 
 /* Releases the samples that a timeout decides. An infinite `now` ends every timeout. */
 void reorder_buffer_tick(ReorderBuffer *buffer, double now);
@@ -40,8 +41,14 @@ bool reorder_buffer_is_empty(const ReorderBuffer *buffer);
  * current run. */
 bool reorder_buffer_has_change(const ReorderBuffer *buffer);
 
-/* The first sample in the queue of the signal's topic, or null. */
-const Sample *reorder_buffer_first_of(const ReorderBuffer *buffer, size_t signal);
+/* The next sample of the signal's topic, or null. An ordered stream counts as one topic. `released`
+ * is the sample that is being released, which comes before the buffered ones; or null. */
+const Arrival *reorder_buffer_next_of(const ReorderBuffer *buffer, const Arrival *released,
+                                      size_t signal);
+
+/* Whether the signal's first buffered sample is too far ahead to accept, and has waited in vain for
+ * another to confirm it. */
+bool reorder_buffer_has_stalled_jump(const ReorderBuffer *buffer, size_t signal, double now);
 
 /* When the oldest buffered sample arrived, or NaN. */
 double reorder_buffer_waiting_since(const ReorderBuffer *buffer);

@@ -9,10 +9,11 @@
 /* A sample with its time of arrival. */
 typedef struct Arrival {
     Sample sample;
-    double at;            /* on the caller's clock */
-    double active_time;   /* the same on a clock that stops while the whole stream is silent */
-    uint64_t serial;      /* the order of arrival, over all topics */
-    struct Arrival *next; /* the next buffered sample in the same queue, or null */
+    double at;                /* on the caller's clock */
+    double active_time;       /* the same on a clock that stops while the whole stream is silent */
+    uint64_t serial;          /* the order of arrival, over all topics */
+    uint64_t last_unreadable; /* the serial of the last unreadable message before it, or 0 */
+    struct Arrival *next;     /* the next buffered sample in the same queue, or null */
 } Arrival;
 
 /* An earlier run with a label, kept so that its late samples can be recognised. */
@@ -46,6 +47,14 @@ typedef struct {
 static inline bool progress_has_label(const StreamProgress *progress, const Sample *sample)
 {
     return !sample->run || run_label_equals(sample->run, &progress->label);
+}
+
+/* NaN for a sample of another run, and before the first run. */
+static inline double progress_time_in_run(const StreamProgress *progress, const Sample *sample)
+{
+    return progress->runs > 0 && progress_has_label(progress, sample)
+               ? timebase_seconds(&progress->base, sample->timestamp)
+               : NAN;
 }
 
 /* Whether the sample shows how far the whole stream has got. A change does not in an unordered

@@ -2,17 +2,12 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/transport/topic.h"
+#include "dropped_samples.h"
 #include "gap_detector.h"
 #include "reorder_buffer.h"
 
 /* A signal is overdue in stream time only once this many of its own steps have passed. */
 static const double STEPS_TO_MISS = 3;
-
-/* The latest step that may have had room for a sample, though nothing showed a loss. */
-typedef struct {
-    const Cursor *cursor; /* of the signals that took the step; null if there is none */
-    double from, until;
-} LongStep;
 
 struct Timeline {
     TimelineListener listener;
@@ -29,7 +24,7 @@ struct Timeline {
     double pending_watermark, pending_since;
     double periodic_time; /* the time of the last sample that was not only a change */
     double recorded_time; /* the time of the last row from timeline_add in this run, or NaN */
-    LongStep long_step;
+    DroppedSamples dropped;
     uint64_t arrivals; /* counts the samples and unreadable messages so far */
 };
 
@@ -49,24 +44,9 @@ static void reset_watermark(Timeline *timeline)
 {
     timeline->periodic_time = timeline->progress.watermark = -INFINITY;
     timeline->progress.jump_from = timeline->pending_watermark = NAN;
-    timeline->long_step.cursor = NULL;
 }
 
-/* A message that could not be read has no sample, and may have held any signal. */
-static void note_possible_loss(Timeline *timeline, const Sample *sample, uint64_t serial)
-{
-    GapContext *context = &timeline->gap_context;
-    size_t signals = timeline->progress.signals;
-    if (!context->last_rejected)
-        context->last_rejected = allocate(signals, sizeof *context->last_rejected);
-    for (size_t k = 0; k < signals; k++) {
-        if ((!sample || !is_absent(sample->values[k])) && serial > context->last_rejected[k])
-            context->last_rejected[k] = serial;
-    }
-}
-
-static void note_rejection(Timeline *timeline, const Sample *sample, RejectCause cause,
-                           const char *detail, double now, uint64_t serial)
+static void note_rejection(Timeline *timeline, RejectCause cause, const char *detail, double now)
 {
     if (!timeline->last_rejection)
         timeline->last_rejection = allocate(1, sizeof(Problem));
@@ -75,8 +55,6 @@ static void note_rejection(Timeline *timeline, const Sample *sample, RejectCause
     stats->rejected++;
     stats->rejected_at = now;
     stats->last_cause = cause;
-    if (cause != REJECT_NO_SIGNAL && cause != REJECT_REPEATED)
-        note_possible_loss(timeline, sample, serial);
     stats->last_rejection = timeline->last_rejection->text;
     if (timeline->listener.reject)
         timeline->listener.reject(timeline->listener.context, cause, detail);
@@ -95,22 +73,23 @@ static void reject_arrival(Timeline *timeline, const Arrival *arrival, RejectCau
                     progress->base.epoch +
                         timebase_seconds(&progress->base, arrival->sample.timestamp),
                     why, progress->base.epoch + cursors_front(progress->cursors)->time);
-    note_rejection(timeline, &arrival->sample, cause, detail.text, arrival->at, arrival->serial);
+    note_rejection(timeline, cause, detail.text, arrival->at);
+    if (cause != REJECT_REPEATED)
+        dropped_samples_add(&timeline->dropped, arrival, cause == REJECT_LATE);
 }
 
-/* A topic's first sample of the new run is either `first_sample` or still in the reorder buffer. */
-static void count_lost_on_each_topic(Timeline *timeline, const Sample *first_sample, RunStart *run)
+/* A topic's first sample of the new run is either `opener` or still in the reorder buffer. */
+static void count_lost_on_each_topic(Timeline *timeline, const Arrival *opener, RunStart *run)
 {
     const StreamProgress *progress = &timeline->progress;
     for (size_t k = 0; k < progress->signals; k++) {
         const Cursor *own = cursors_of_signal(progress->cursors, k);
-        const Sample *first = is_absent(first_sample->values[k])
-                                  ? reorder_buffer_first_of(timeline->reorder_buffer, k)
-                                  : first_sample;
+        const Arrival *first = reorder_buffer_next_of(timeline->reorder_buffer, opener, k);
         if (!first || timeline->on_change[k] || isnan(own->time) || own->has_shared_seq ||
-            !progress_has_label(progress, first))
+            !progress_has_label(progress, &first->sample))
             continue;
-        uint64_t lost = seq_count_lost_between_runs(own, &timeline->seq_patterns[k], first);
+        uint64_t lost =
+            seq_count_lost_between_runs(own, &timeline->seq_patterns[k], &first->sample);
         /* A smaller skip may be no loss: other topics may share the seq, and send only at the start
          * of a run. */
         if (lost >= progress->signals) {
@@ -120,12 +99,13 @@ static void count_lost_on_each_topic(Timeline *timeline, const Sample *first_sam
     }
 }
 
-static void count_lost_between_runs(Timeline *timeline, const Sample *first_sample, RunStart *run)
+static void count_lost_between_runs(Timeline *timeline, const Arrival *opener, RunStart *run)
 {
     if (!timeline->progress.has_one_topic) {
-        count_lost_on_each_topic(timeline, first_sample, run);
+        count_lost_on_each_topic(timeline, opener, run);
         return;
     }
+    const Sample *first_sample = &opener->sample;
     const Cursor *front = cursors_front(timeline->progress.cursors);
     run->is_under_way = seq_shows_run_under_way(front, timeline->seq_patterns, first_sample);
     run->lost = seq_count_lost_between_runs(front, timeline->seq_patterns, first_sample);
@@ -145,7 +125,10 @@ static void begin_run(Timeline *timeline, const Arrival *arrival)
         progress->label = *arrival->sample.run;
     }
     RunStart run = {progress->label, .until = NAN};
-    count_lost_between_runs(timeline, &arrival->sample, &run);
+    count_lost_between_runs(timeline, arrival, &run);
+    dropped_samples_begin_run(&timeline->dropped, arrival,
+                              progress->has_one_topic && timeline->seq_patterns->continues &&
+                                  cursor_seq_advance(front, &arrival->sample) == 1);
     progress->runs++;
     timebase_start(&progress->base, arrival->sample.timestamp);
     cursors_begin_run(progress->cursors);
@@ -184,45 +167,17 @@ static void emit_point(Timeline *timeline, const Sample *sample, double time, do
                              &(Point){time, sample->values, current_watermark(timeline)});
 }
 
-static void note_long_step(Timeline *timeline, const Sample *sample, double time)
-{
-    const Cursors *cursors = timeline->progress.cursors;
-    const Cursor *own = cursors_of_sample(cursors, sample);
-    if (time - own->time > STEPS_IN_GAP * own->step && !cursor_trusts_seq(own, sample) &&
-        !cursors_is_change(cursors, sample))
-        timeline->long_step = (LongStep){own, own->time, time};
-}
-
-/* A late sample from within a long step is no copy, so that step was a gap after all. The checks
- * may have interpolated across it by now, which is what they do for a gap with little missing. */
-static void report_overtaken(Timeline *timeline, const Sample *sample)
-{
-    LongStep step = timeline->long_step;
-    if (step.cursor != cursors_of_sample(timeline->progress.cursors, sample))
-        return;
-    double time = timebase_seconds(&timeline->progress.base, sample->timestamp);
-    if (!(time > step.from && time < step.until) ||
-        !progress_has_label(&timeline->progress, sample))
-        return;
-    timeline->long_step.cursor = NULL;
-    timeline->listener.gap(timeline->listener.context,
-                           &(Gap){GAP_LOST_SAMPLES, step.from, step.until, .missing = 0,
-                                  .is_allowed = !isnan(timeline->gap_context.config->max_gap),
-                                  sample->is_complete ? NULL : sample->values});
-}
-
 static void accept(Timeline *timeline, const Arrival *arrival)
 {
     StreamProgress *progress = &timeline->progress;
     const Sample *sample = &arrival->sample;
     const Cursor *front = cursors_front(progress->cursors);
     double time = timebase_seconds(&progress->base, sample->timestamp);
+    bool follows_drop = dropped_samples_pass(&timeline->dropped, arrival, time);
     Gap gap;
-    if (gap_find(progress, &timeline->gap_context, arrival, time, &gap)) {
+    if (gap_find(progress, &timeline->gap_context, arrival, time, follows_drop, &gap)) {
         timeline->gap_context.has_dropped = false;
         timeline->listener.gap(timeline->listener.context, &gap);
-    } else {
-        note_long_step(timeline, sample, time);
     }
     if (sample->has_seq)
         timeline->stats.lost += seq_count_lost(progress, sample);
@@ -234,13 +189,11 @@ static void accept(Timeline *timeline, const Arrival *arrival)
                progress_is_advanced_by(progress, sample));
 }
 
-static void apply_class(void *context, const Arrival *arrival, TimestampClass kind)
+static void apply_class(Timeline *timeline, const Arrival *arrival, TimestampClass kind)
 {
-    Timeline *timeline = context;
     switch (kind) {
     case TIMESTAMP_LATE:
         reject_arrival(timeline, arrival, REJECT_LATE, "is earlier than the last sample's");
-        report_overtaken(timeline, &arrival->sample);
         return;
     case TIMESTAMP_WILD:
         reject_arrival(timeline, arrival, REJECT_WILD,
@@ -262,6 +215,13 @@ static void apply_class(void *context, const Arrival *arrival, TimestampClass ki
         break;
     }
     accept(timeline, arrival);
+}
+
+static void take_released(void *context, const Arrival *arrival, TimestampClass kind)
+{
+    Timeline *timeline = context;
+    apply_class(timeline, arrival, kind);
+    dropped_samples_review(&timeline->dropped);
 }
 
 Timeline *timeline_create(const TimelineSetup *setup)
@@ -292,8 +252,15 @@ Timeline *timeline_create(const TimelineSetup *setup)
     timeline->progress.cursors = cursors_create(setup->signals, timeline->on_change);
     timeline->reorder_buffer = reorder_buffer_create(
         &(ReorderBufferSetup){setup->signals, timeline->on_change, config->stale_after,
-                              config->buffer, apply_class, timeline},
+                              config->buffer, take_released, timeline},
         &timeline->progress);
+    timeline->dropped.setup = (DroppedSamplesSetup){config,
+                                                    timeline->on_change,
+                                                    &timeline->progress,
+                                                    timeline->reorder_buffer,
+                                                    setup->listener.gap,
+                                                    setup->listener.intact,
+                                                    setup->listener.context};
     return timeline;
 }
 
@@ -307,7 +274,7 @@ void timeline_destroy(Timeline *timeline)
     free(timeline->on_change);
     free(timeline->seq_patterns);
     free(timeline->last_rejection);
-    free(timeline->gap_context.last_rejected);
+    dropped_samples_free(&timeline->dropped);
     free(timeline);
 }
 
@@ -322,7 +289,10 @@ static uint64_t note_received(Timeline *timeline, double now)
 
 void timeline_reject(Timeline *timeline, RejectCause cause, const char *detail, double now)
 {
-    note_rejection(timeline, NULL, cause, detail, now, note_received(timeline, now));
+    uint64_t serial = note_received(timeline, now);
+    note_rejection(timeline, cause, detail, now);
+    if (cause != REJECT_NO_SIGNAL)
+        dropped_samples_add_unreadable(&timeline->dropped, serial);
 }
 
 /* Nearly every sample has all the signals and is one usual step after the last. Such a sample needs
@@ -337,23 +307,21 @@ static bool is_routine(const Timeline *timeline, const Sample *sample, double ti
            (!sample->has_seq || cursor_seq_advance(front, sample) == 1) && progress->is_ordered &&
            cursors_of_sample(progress->cursors, sample) == front &&
            !timeline->gap_context.has_dropped &&
-           reorder_buffer_is_empty(timeline->reorder_buffer) && sample->is_complete &&
-           progress_has_label(progress, sample);
+           dropped_samples_can_ignore(&timeline->dropped, front, step) &&
+           reorder_buffer_is_empty(timeline->reorder_buffer) && sample->is_complete;
 }
 
 void timeline_take(Timeline *timeline, const Sample *sample, double now)
 {
-    uint64_t serial = note_received(timeline, now);
-    double time = timeline->progress.runs > 0
-                      ? timebase_seconds(&timeline->progress.base, sample->timestamp)
-                      : NAN;
+    double time = progress_time_in_run(&timeline->progress, sample);
     if (is_routine(timeline, sample, time))
-        emit_point(timeline, sample, time, now, serial, true);
+        emit_point(timeline, sample, time, now, note_received(timeline, now), true);
     else if (fabs((double)sample->timestamp.ticks + sample->timestamp.rest) < 1e300)
-        reorder_buffer_take(timeline->reorder_buffer, sample, now, serial);
+        reorder_buffer_take(timeline->reorder_buffer,
+                            (Arrival){*sample, now, .serial = note_received(timeline, now),
+                                      .last_unreadable = timeline->dropped.last_unreadable});
     else
-        note_rejection(timeline, sample, REJECT_TIMESTAMP,
-                       "its timestamp is too large to work with", now, serial);
+        timeline_reject(timeline, REJECT_TIMESTAMP, "its timestamp is too large to work with", now);
 }
 
 void timeline_note_backlog(Timeline *timeline, bool has_dropped, double now)
@@ -385,16 +353,22 @@ static void raise_change_watermark(Timeline *timeline, double now)
     timeline->pending_since = now;
 }
 
-void timeline_tick(Timeline *timeline, double now)
+static void release_due(Timeline *timeline, double now)
 {
     reorder_buffer_tick(timeline->reorder_buffer, now);
+    dropped_samples_add_stalled(&timeline->dropped, now);
+}
+
+void timeline_tick(Timeline *timeline, double now)
+{
+    release_due(timeline, now);
     if (timeline->progress.has_changes)
         raise_change_watermark(timeline, now);
 }
 
 void timeline_finish(Timeline *timeline)
 {
-    reorder_buffer_tick(timeline->reorder_buffer, INFINITY);
+    release_due(timeline, INFINITY);
 }
 
 void timeline_begin_run(Timeline *timeline, const RunStart *run)

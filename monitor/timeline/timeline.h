@@ -3,7 +3,8 @@
  *
  * A routine sample becomes a point at once. Any other goes through the reorder buffer, where it
  * waits until the timestamp classifier can decide. The gap detector then looks for missing samples
- * before it, and the cursors record how far each signal has got.
+ * before it, and the cursors record how far each signal has got. Whether a rejected message was a
+ * loss is decided in dropped_samples.h.
  *
  * A timeline belongs to one thread and has no clock: `now` is the caller's, in seconds. */
 #ifndef SKORO_TIMELINE_H
@@ -15,7 +16,8 @@
 
 typedef struct Timeline Timeline;
 
-/* A run ends where the next begins. A gap is reported just before the point that ends it.
+/* A run ends where the next begins. A gap is reported just before the point that ends it, or later
+ * if only a later sample shows it. `intact` is called when the current run's span changes.
  * `watermark` is called when time alone has raised the watermark. It and `reject` may be null. */
 typedef struct {
     void (*begin_run)(void *context, const RunStart *run);
@@ -25,6 +27,7 @@ typedef struct {
     void (*reject)(void *context, RejectCause cause, const char *detail);
     void *context;
     void (*lead_in)(void *context, const Point *point); /* needed only for timeline_add_lead_in */
+    void (*intact)(void *context, IntactSpan span);     /* needed only for live samples */
 } TimelineListener;
 
 typedef struct {

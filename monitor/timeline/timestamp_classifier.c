@@ -3,9 +3,6 @@
 /* This many samples that go on from a new time are too many to be late samples. */
 enum { SAMPLES_TO_CONFIRM = 16 };
 
-/* Timestamps this many seconds apart cannot share an epoch without losing precision. */
-static const double FAR_APART = 1e6;
-
 static double time_of(const StreamProgress *progress, const Arrival *arrival)
 {
     return timebase_seconds(&progress->base, arrival->sample.timestamp);
@@ -87,11 +84,6 @@ static TimestampClass classify_jump(const StreamProgress *progress, const Arriva
             continue;
         if (later > time && later - time <= FAR_APART)
             return TIMESTAMP_ACCEPTED;
-        /* While the usual step is unknown, a sample inside the jump gives the only estimate of it.
-         * If the jump is at most STEPS_IN_JUMP such steps, that sample was merely overtaken. */
-        if (cursors_front(progress->cursors)->step == 0 && later < time &&
-            time - from <= STEPS_IN_JUMP * (later - from))
-            return default_class;
         /* One sample that seq shows to have been sent before the jump is no evidence against it. */
         bool is_overtaken =
             jump->sample.has_seq && next->sample.has_seq && next->sample.seq < jump->sample.seq;

@@ -10,6 +10,9 @@
 
 #include "stream_progress.h"
 
+/* Timestamps this many seconds apart cannot share an epoch without losing precision. */
+static const double FAR_APART = 1e6;
+
 typedef enum {
     TIMESTAMP_UNDECIDED,   /* later samples must show what it means */
     TIMESTAMP_ACCEPTED,    /* the run goes on */

@@ -220,6 +220,12 @@ bool trigger_shift_watermark(const Trigger *trigger, Watermark *watermark)
     return !trigger->is_waiting;
 }
 
+bool trigger_shift_intact_span(const Trigger *trigger, IntactSpan *span)
+{
+    *span = (IntactSpan){-INFINITY, shifted(trigger, span->until)};
+    return !trigger->is_waiting;
+}
+
 static const SavedField TRIGGER_FIELDS[] = {
     SAVED(Trigger, is_waiting),
     SAVED(Trigger, follows_gap),

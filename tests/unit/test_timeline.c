@@ -30,6 +30,7 @@ typedef struct {
     Gap gap;
     RejectCause cause;
     Watermark watermark;
+    IntactSpan intact;
     TriggerResult result;
     double waited;
 } Fixture;
@@ -39,6 +40,7 @@ static void record_run(void *context, const RunStart *run)
     Fixture *fixture = context;
     fixture->run_count++;
     fixture->run = *run;
+    fixture->intact = ALL_INTACT;
     if (fixture->trigger) {
         trigger_end_run(fixture->trigger, TRIGGER_NEVER);
         trigger_begin_run(fixture->trigger, run);
@@ -63,6 +65,11 @@ static void record_point(void *context, const Point *point)
 static void record_watermark(void *fixture, Watermark watermark)
 {
     ((Fixture *)fixture)->watermark = watermark;
+}
+
+static void record_intact_span(void *fixture, IntactSpan span)
+{
+    ((Fixture *)fixture)->intact = span;
 }
 
 static void record_rejection(void *context, RejectCause cause, const char *detail)
@@ -108,10 +115,10 @@ static void fixture_open(Fixture *fixture, const bool *on_change)
     *fixture = (Fixture){0};
     stream_config_init(&fixture->config);
     fixture->config.stale_after = 2;
-    fixture->timeline = timeline_create(
-        &(TimelineSetup){&fixture->config, SIGNALS, on_change, .min_clock_jump = 10,
-                         .listener = {record_run, take_gap, take_point, record_watermark,
-                                      record_rejection, .context = fixture}});
+    fixture->timeline = timeline_create(&(TimelineSetup){
+        &fixture->config, SIGNALS, on_change, .min_clock_jump = 10,
+        .listener = {record_run, take_gap, take_point, record_watermark, record_rejection,
+                     .context = fixture, .intact = record_intact_span}});
 }
 
 /* The condition reads the first signal. */
@@ -238,8 +245,9 @@ TEST(a_sample_that_others_have_overtaken_is_rejected_as_late)
     send_steps(&fixture, 0, 190);
     send_both(&fixture, 155);
     send_steps(&fixture, 200, 210);
-    assert_counts(&fixture, 1, 22, 0, 1);
+    assert_counts(&fixture, 1, 22, 1, 1);
     assert_int_equal(fixture.cause, REJECT_LATE);
+    assert_gap(&fixture, GAP_LOST_SAMPLES, 0.15, 0.16);
     fixture_close(&fixture);
 }
 
@@ -259,7 +267,7 @@ TEST(a_late_sample_shows_a_gap_in_the_step_that_overtook_it_but_a_late_copy_does
     }
 }
 
-TEST(an_overtaken_second_sample_is_late_and_shows_a_gap_also_within_a_batch)
+TEST(an_overtaken_second_sample_shows_a_gap_also_within_a_batch)
 {
     static const int64_t TIMES[] = {0, 20, 10, 30, 40};
     for (size_t is_batch = 0; is_batch < 2; is_batch++) {
@@ -270,9 +278,46 @@ TEST(an_overtaken_second_sample_is_late_and_shows_a_gap_also_within_a_batch)
             send_values(&fixture, TIMES[k], (double)k, 0);
         }
         assert_counts(&fixture, 1, 4, 1, 1);
-        assert_int_equal(fixture.cause, REJECT_LATE);
         fixture_close(&fixture);
     }
+}
+
+TEST(an_old_copy_is_recognised_at_a_steady_rate_and_counts_as_lost_once_it_is_forgotten)
+{
+    for (int64_t jitter = 0; jitter < 2; jitter++) {
+        Fixture fixture;
+        fixture_open(&fixture, NULL);
+        for (int64_t k = 0; k < 400; k++) {
+            send_both(&fixture, k * STEP + k % 2 * jitter);
+            if (k == 390)
+                send_both(&fixture, 3000);
+        }
+        assert_counts(&fixture, 1, 400, jitter > 0, 1);
+        if (jitter > 0)
+            assert_gap(&fixture, GAP_LATE_SAMPLE, 3, 3);
+        fixture_close(&fixture);
+    }
+}
+
+static void send_unreadable(Fixture *fixture)
+{
+    timeline_reject(fixture->timeline, REJECT_MALFORMED, "it is cut off", fixture->now);
+}
+
+TEST(a_run_is_intact_to_half_a_step_beyond_an_end_at_which_a_message_was_dropped)
+{
+    Fixture fixture;
+    fixture_open(&fixture, NULL);
+    send_unreadable(&fixture);
+    send_steps(&fixture, 10, 190);
+    assert_near(fixture.intact.from, 0.005, ROUNDING);
+    assert_true(fixture.intact.until == INFINITY);
+    send_unreadable(&fixture);
+    assert_near(fixture.intact.until, 0.195, ROUNDING);
+    send_both(&fixture, 200);
+    assert_true(fixture.intact.until == INFINITY);
+    assert_counts(&fixture, 1, 20, 0, 2);
+    fixture_close(&fixture);
 }
 
 TEST(a_rejected_sample_explains_a_long_step_of_its_own_signal_alone)
@@ -281,7 +326,7 @@ TEST(a_rejected_sample_explains_a_long_step_of_its_own_signal_alone)
         Fixture fixture;
         fixture_open(&fixture, NULL);
         send_steps(&fixture, 0, 190);
-        send_one(&fixture, 0, 155);
+        send_one(&fixture, 0, 150);
         send_one(&fixture, !signal, 200);
         send_one(&fixture, !signal, 210);
         send_one(&fixture, signal, 210);
@@ -300,7 +345,7 @@ TEST(within_a_batch_a_rejected_sample_explains_only_the_step_that_it_lies_in)
         for (int64_t time = 200; time <= 280; time += time == 230 ? 2 * STEP : STEP) {
             send_values(&fixture, time, (double)time, 0);
             if (time == rejected_after)
-                timeline_reject(fixture.timeline, REJECT_MALFORMED, "it is cut off", fixture.now);
+                send_unreadable(&fixture);
         }
         assert_counts(&fixture, 1, 28, rejected_after == 230, 1);
         fixture_close(&fixture);
@@ -634,7 +679,11 @@ int main(void)
         cmocka_unit_test(a_sample_that_others_have_overtaken_is_rejected_as_late),
         cmocka_unit_test(
             a_late_sample_shows_a_gap_in_the_step_that_overtook_it_but_a_late_copy_does_not),
-        cmocka_unit_test(an_overtaken_second_sample_is_late_and_shows_a_gap_also_within_a_batch),
+        cmocka_unit_test(an_overtaken_second_sample_shows_a_gap_also_within_a_batch),
+        cmocka_unit_test(
+            an_old_copy_is_recognised_at_a_steady_rate_and_counts_as_lost_once_it_is_forgotten),
+        cmocka_unit_test(
+            a_run_is_intact_to_half_a_step_beyond_an_end_at_which_a_message_was_dropped),
         cmocka_unit_test(a_rejected_sample_explains_a_long_step_of_its_own_signal_alone),
         cmocka_unit_test(within_a_batch_a_rejected_sample_explains_only_the_step_that_it_lies_in),
         cmocka_unit_test(one_late_sample_from_the_start_of_the_run_does_not_begin_a_run),

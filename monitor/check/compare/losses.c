@@ -158,3 +158,36 @@ double losses_resolve_dropouts(const CompareSetup *setup, const Runs *runs,
                              needed_from - progress->shifts[side]);
     return earliest;
 }
+
+/* The times at which the side's run may have had samples, from its own epoch. A model follows the
+ * system, so it says nothing about that. */
+static Span possible_extent(const CompareSetup *setup, const Runs *runs, SkoroSide side)
+{
+    const Run *run = runs_front(runs, side), *other = runs_front(runs, !side);
+    if (setup->rules->reference_may_overshoot)
+        return run->bounds;
+    return span_shifted(run_extent(other), other->epoch - run->epoch);
+}
+
+static void report_dropped_end(const CompareSetup *setup, Run *run, SkoroSide side, const char *end)
+{
+    losses_report(setup->tracker, run, (Loss){side, REASON_GAP, .until = -INFINITY},
+                  "%s has lost a sample at the %s of the run, where a message was rejected",
+                  setup->rules->names[side], end);
+}
+
+void losses_resolve_dropped_ends(const CompareSetup *setup, const Runs *runs, bool is_final)
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        Run *run = runs_front(runs, side);
+        if (isfinite(run->intact.from) &&
+            possible_extent(setup, runs, side).from < run->intact.from) {
+            report_dropped_end(setup, run, side, "start");
+            run->intact.from = -INFINITY;
+        }
+        if (is_final && possible_extent(setup, runs, side).until > run->intact.until) {
+            report_dropped_end(setup, run, side, "end");
+            run->intact.until = INFINITY;
+        }
+    }
+}

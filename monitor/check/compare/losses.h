@@ -34,6 +34,10 @@ void losses_report_dropout(CoverageTracker *tracker, Run *run, SkoroSide side,
 double losses_resolve_dropouts(const CompareSetup *setup, const Runs *runs,
                                const PairProgress *progress, bool is_final);
 
+/* Reports the messages that were dropped at the start of the open pair's runs, and with `is_final`
+ * at their end, if the other side shows room for a sample there. */
+void losses_resolve_dropped_ends(const CompareSetup *setup, const Runs *runs, bool is_final);
+
 /* Takes up the open pair's losses that waited for its conditions, as far as `known_until` in the
  * pair's time. Those in wanted time are reported, and the others are dropped. */
 void losses_resolve_deferred(CoverageTracker *tracker, const Runs *runs,

@@ -24,6 +24,7 @@ static void resolve_losses(RunScheduler *scheduler, bool is_final)
 {
     const PairProgress *progress = scheduler->progress;
     double max_lag = check_config_max_lag(scheduler->setup.config);
+    losses_resolve_dropped_ends(&scheduler->setup, scheduler->runs, is_final);
     double dropout_at =
         has_dropouts(progress)
             ? losses_resolve_dropouts(&scheduler->setup, scheduler->runs, progress, is_final)
@@ -135,6 +136,8 @@ void run_scheduler_advance(RunScheduler *scheduler)
         if (!scheduler->progress->is_open)
             continue;
         bool has_ended = run_pair_advance(scheduler->pair);
+        /* A start is resolved at once, since a takeover keeps losses and not intact spans. */
+        losses_resolve_dropped_ends(&scheduler->setup, scheduler->runs, false);
         if (scheduler->has_conditions || has_dropouts(scheduler->progress))
             resolve_losses(scheduler, false);
         if (coverage_has_open_loss(scheduler->setup.tracker))
@@ -269,6 +272,12 @@ void run_scheduler_add_dropout(RunScheduler *scheduler, SkoroSide side, const Dr
 void run_scheduler_add_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span gap)
 {
     runs_add_interpolated_gap(scheduler->runs, side, gap);
+}
+
+void run_scheduler_set_intact_span(RunScheduler *scheduler, SkoroSide side, IntactSpan span)
+{
+    runs_newest(scheduler->runs, side)->intact = span;
+    run_scheduler_advance(scheduler);
 }
 
 void run_scheduler_erase(RunScheduler *scheduler, SkoroSide side, size_t signal)

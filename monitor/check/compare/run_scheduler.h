@@ -43,6 +43,9 @@ void run_scheduler_exclude(RunScheduler *scheduler, SkoroSide side, Span span);
 /* The side's next row will be joined to its last by a line across this gap. */
 void run_scheduler_add_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span gap);
 
+/* Takes the intact span of the side's newest run. */
+void run_scheduler_set_intact_span(RunScheduler *scheduler, SkoroSide side, IntactSpan span);
+
 /* Removes the signal from all the rows of the side's runs that have no verdict yet. */
 void run_scheduler_erase(RunScheduler *scheduler, SkoroSide side, size_t signal);
 

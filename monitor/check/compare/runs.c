@@ -110,6 +110,7 @@ Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start)
                                 .epoch = start->epoch,
                                 .received = {NAN, NAN},
                                 .joined = {NAN, NAN},
+                                .intact = ALL_INTACT,
                                 .known_end = start->until,
                                 .presence = allocate(runs->signals + 1, sizeof(SignalPresence)),
                                 .waited = start->waited,

@@ -30,6 +30,7 @@ typedef struct {
     Span bounds;           /* the check's `from` and `until` */
     Span received, joined; /* from its first point to its last, and the same for rows */
     double known_end;      /* of a recording, or NaN */
+    IntactSpan intact;     /* an end becomes infinite once its loss has been reported */
     uint64_t points;
     SignalPresence
         *presence; /* of each signal, and then of the condition; filled in when rows are drained */

@@ -16,6 +16,7 @@ struct Stream {
     TimelineListener feed;
     uint64_t runs;
     RunStart run;            /* the current run, for checks that are attached later */
+    IntactSpan intact;       /* of that run */
     Trigger *trigger;        /* may be null */
     PointGatherer *gatherer; /* for the points of the message that is being read; may be null */
     ReplayBuffer *replay;    /* null if no check can join later */
@@ -40,6 +41,7 @@ static void pass_run_on(void *context, const RunStart *run)
     }
     stream->runs++;
     stream->run = (RunStart){start.label, start.epoch, .until = start.until};
+    stream->intact = ALL_INTACT;
     if (stream->replay)
         replay_buffer_clear(stream->replay);
     if (stream->feed.begin_run)
@@ -112,6 +114,17 @@ static void pass_watermark_on(void *context, Watermark watermark)
     check_group_watermark(checks_after_points(stream), watermark);
 }
 
+static void pass_intact_span_on(void *context, IntactSpan span)
+{
+    Stream *stream = context;
+    if (stream->trigger && !trigger_shift_intact_span(stream->trigger, &span))
+        return;
+    stream->intact = span;
+    const CheckGroup *checks = checks_after_points(stream);
+    for (size_t k = 0; k < checks->count; k++)
+        check_set_intact_span(checks->items[k], checks->side, span);
+}
+
 static void count_rejection(void *context, RejectCause cause, const char *detail)
 {
     const Stream *stream = context;
@@ -131,15 +144,15 @@ Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *ri
                             binding->config->time_offset, binding->config->stale_after,
                             binding->config->buffer, binding->lead_in, pass_trigger_result_on,
                             pass_point_on, pass_lead_in_on, pass_gap_on, pass_wait_on, stream});
-    stream->timeline = timeline_create(
-        &(TimelineSetup){binding->config,
-                         signals,
-                         binding->columns.on_change,
-                         binding->side == SKORO_REFERENCE,
-                         binding->longest_horizon,
-                         {pass_run_on, stream->trigger ? pass_gap_to_trigger : pass_gap_on,
-                          stream->trigger ? pass_point_to_trigger : pass_point_on,
-                          pass_watermark_on, count_rejection, stream, pass_lead_in_on}});
+    stream->timeline = timeline_create(&(TimelineSetup){
+        binding->config,
+        signals,
+        binding->columns.on_change,
+        binding->side == SKORO_REFERENCE,
+        binding->longest_horizon,
+        {pass_run_on, stream->trigger ? pass_gap_to_trigger : pass_gap_on,
+         stream->trigger ? pass_point_to_trigger : pass_point_on, pass_watermark_on,
+         count_rejection, stream, pass_lead_in_on, pass_intact_span_on}});
     if (replay_seconds > 0)
         stream->replay = replay_buffer_create(signals, binding->columns.on_change, replay_seconds,
                                               binding->config->buffer);
@@ -164,6 +177,7 @@ void stream_attach(Stream *stream, Check *check)
     if (stream->runs == 0)
         return;
     check_begin_run(check, stream->binding->side, &stream->run);
+    check_set_intact_span(check, stream->binding->side, stream->intact);
     Point point;
     for (size_t k = 0; stream->replay && replay_buffer_at(stream->replay, k, &point); k++)
         check_add(check, stream->binding->side, &point);

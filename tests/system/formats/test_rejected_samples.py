@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from tools import DRIVE, millis, skoro
+from tools import DRIVE, skoro
 
 FLAWS = {
     "cut off": lambda sample: json.dumps(sample)[:-1],
@@ -15,21 +15,35 @@ FLAWS = {
 }
 
 
-def outcome(tmp_path, send):
-    """The run's verdict and the lost time, if `send` gives the system's messages for a sample."""
-    keys = {"run": "run", "max_message": 100}
+def monitor(tmp_path, reference, system, **keys):
+    """The events for these messages of each side."""
+    keys = {"run": "run", "max_message": 100, **keys}
     config = {"reference": keys, "system": keys, "checks": [DRIVE], "run_events": True}
     (tmp_path / "rig.yaml").write_text(json.dumps(config))
-    lines = []
-    for t in millis(0, 200):
-        sample = {"t": t, "speed": 5, "run": 1}
-        lines += [f"reference {json.dumps(sample)}"]
-        lines += [f"system {text}" for text in (send(sample) if t == 0.1 else [json.dumps(sample)])]
+    lines = [f"reference {text}" for text in reference] + [f"system {text}" for text in system]
     sent = "\n".join([*lines, "end\n"])
     result = skoro("monitor", tmp_path / "rig.yaml", "--stdin", "--json", input=sent, status=0)
-    events = [json.loads(line) for line in result.stdout.splitlines()]
-    (run,) = [event for event in events if event["type"] == "run"]
-    return run["state"], events[-1]["coverage"]["lost"]
+    return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+def verdicts(events):
+    return [event["state"] for event in events if event["type"] == "run"]
+
+
+def sample_at(ms, run=1):
+    return {"t": ms / 1000, "speed": 5, "run": run}
+
+
+def messages(times, run=1):
+    return [json.dumps(sample_at(ms, run)) for ms in times]
+
+
+def outcome(tmp_path, send, at=100, times=range(200)):
+    """The run's verdict and the lost time, if `send` gives the system's messages for a sample."""
+    system = [text for ms in times for text in (send(sample_at(ms)) if ms == at else messages([ms]))]
+    events = monitor(tmp_path, messages(times), system)
+    (verdict,) = verdicts(events)
+    return verdict, events[-1]["coverage"]["lost"]
 
 
 @pytest.mark.parametrize("flaw", FLAWS)
@@ -46,3 +60,74 @@ def test_a_rejected_message_between_two_samples_is_none(tmp_path, flaw):
 
 def test_a_heartbeat_in_a_long_step_is_no_lost_sample(tmp_path):
     assert outcome(tmp_path, lambda sample: ['{"alive": true}']) == ("conforms", 0)
+
+
+PAUSED = [*range(50), *range(150, 200)]
+PLACES = {
+    "first": (0, range(200)),
+    "second": (1, range(200)),
+    "last but one": (198, range(200)),
+    "last": (199, range(200)),
+    "second, before a pause": (1, PAUSED),
+    "soon after a pause": (153, PAUSED),
+}
+
+
+@pytest.mark.parametrize("flaw", ["cut off", "no time", "wild time"])
+@pytest.mark.parametrize("place", PLACES)
+def test_a_rejected_sample_is_a_loss_anywhere_and_an_extra_message_is_none(tmp_path, place, flaw):
+    def replaced(sample):
+        return [FLAWS[flaw](sample)]
+
+    def preceded(sample):
+        return [FLAWS[flaw](sample), json.dumps(sample)]
+
+    def followed(sample):
+        return [json.dumps(sample), FLAWS[flaw](sample)]
+
+    assert outcome(tmp_path, replaced, *PLACES[place])[0] == "incomplete"
+    assert outcome(tmp_path, preceded, *PLACES[place])[0] == "conforms"
+    assert outcome(tmp_path, followed, *PLACES[place])[0] == "conforms"
+
+
+def moved(times, ms, after):
+    others = [each for each in times if each != ms]
+    return others[: others.index(after) + 1] + [ms] + others[others.index(after) + 1:]
+
+
+ORDERS = {
+    "the first is late": moved(range(200), 0, after=1),
+    "the second is late": moved(range(200), 1, after=2),
+    "one is early by many": moved(range(200), 110, after=100),
+    "the first to come is early": [5, 0, 1, 2, 3, 4, *range(6, 200)],
+    "one is late by a pause": moved(PAUSED, 5, after=152),
+    "every other one is late": [0, *(ms for k in range(2, 200, 2) for ms in (k, k - 1))],
+    "the last but one is late": moved(range(200), 198, after=199),
+}
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_a_sample_out_of_order_is_a_loss(tmp_path, order):
+    times = ORDERS[order]
+    assert verdicts(monitor(tmp_path, messages(sorted(times)), messages(times))) == ["incomplete"]
+
+
+@pytest.mark.parametrize("copied, after", [(0, 1), (5, 152), (152, 155), (197, 199), (0, 199)])
+def test_a_late_copy_is_no_loss(tmp_path, copied, after):
+    times = [ms for each in PAUSED for ms in ([each, copied] if each == after else [each])]
+    assert verdicts(monitor(tmp_path, messages(PAUSED), messages(times)))[0] == "conforms"
+
+
+@pytest.mark.parametrize("lost, expected", [(0, [2]), (49, [1]), (None, [])])
+def test_a_message_between_runs_counts_for_the_run_that_has_room(tmp_path, lost, expected):
+    first = [ms for ms in range(50) if (ms, lost) != (49, 49)]
+    second = [ms for ms in range(50) if (ms, lost) != (0, 0)]
+    reference = messages(range(50), 1) + messages(range(50), 2)
+    events = monitor(tmp_path, reference, [*messages(first, 1), "{", *messages(second, 2)])
+    assert verdicts(events) == ["incomplete" if run in expected else "conforms" for run in (1, 2)]
+
+
+@pytest.mark.parametrize("max_gap, verdict", [("2.5ms", "conforms"), ("1.5ms", "incomplete")])
+def test_max_gap_allows_a_late_sample_as_it_does_a_lost_one(tmp_path, max_gap, verdict):
+    system = messages(moved(range(50), 1, after=2))
+    assert verdicts(monitor(tmp_path, messages(range(50)), system, max_gap=max_gap)) == [verdict]
