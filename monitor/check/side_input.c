@@ -249,6 +249,8 @@ void side_input_gap(SideInput *input, const Gap *gap)
     Span span = {gap->from, gap->until};
     if (is_interpolated)
         run_scheduler_add_interpolated_gap(setup->scheduler, setup->side, span);
+    else if (gap->cause == GAP_LOST_SAMPLES && !gap->signals && !gap->is_allowed)
+        run_scheduler_add_reported_gap(setup->scheduler, setup->side, span);
     if (gap->cause == GAP_CLOCK_FORWARD)
         input->clock_jump = span_shifted(span, input->run->epoch);
     /* A clock jump is left to `clock`, and a silence to `stale` if that is up. */

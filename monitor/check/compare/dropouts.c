@@ -24,7 +24,7 @@ bool dropouts_cover(const Dropouts *dropouts, Dropout dropout, double max_lag, b
         const Dropout *other = &dropouts->items[k].dropout;
         Span span = span_widened(other->span, max_lag + other->period + dropout.period +
                                                   time_rounding_at(other->span.until));
-        if ((is_of_condition || other->signal == dropout.signal) &&
+        if ((is_of_condition || other->signal == dropout.signal || other->signal == EVERY_SIGNAL) &&
             span.from <= dropout.span.from && span.until >= dropout.span.until)
             return true;
     }

@@ -6,6 +6,9 @@
 
 #include "monitor/check/signals/joiner_setup.h"
 
+/* The signal of a dropout that stands for a gap in the whole stream. */
+static const size_t EVERY_SIGNAL = SIZE_MAX;
+
 typedef struct {
     Dropout dropout;
     const char *name; /* of the stream's signal; it outlives the check */

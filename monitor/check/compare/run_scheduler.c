@@ -269,6 +269,13 @@ void run_scheduler_add_dropout(RunScheduler *scheduler, SkoroSide side, const Dr
                               &pending);
 }
 
+void run_scheduler_add_reported_gap(RunScheduler *scheduler, SkoroSide side, Span gap)
+{
+    double due_at = gap.until + check_config_max_lag(scheduler->setup.config);
+    dropouts_add(&runs_newest(scheduler->runs, side)->dropouts,
+                 (PendingDropout){{DROPOUT_CERTAIN, EVERY_SIGNAL, gap, 0}, .due_at = due_at});
+}
+
 void run_scheduler_add_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span gap)
 {
     runs_add_interpolated_gap(scheduler->runs, side, gap);

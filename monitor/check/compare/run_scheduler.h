@@ -40,6 +40,10 @@ void run_scheduler_add_dropout(RunScheduler *scheduler, SkoroSide side, const Dr
 /* Takes a span that the side's condition excludes. */
 void run_scheduler_exclude(RunScheduler *scheduler, SkoroSide side, Span span);
 
+/* Takes a gap in all the side's signals that has been reported. A dropout that the other side has
+ * at the same time is then no second fault. */
+void run_scheduler_add_reported_gap(RunScheduler *scheduler, SkoroSide side, Span gap);
+
 /* The side's next row will be joined to its last by a line across this gap. */
 void run_scheduler_add_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span gap);
 

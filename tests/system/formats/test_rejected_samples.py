@@ -131,3 +131,9 @@ def test_a_message_between_runs_counts_for_the_run_that_has_room(tmp_path, lost,
 def test_max_gap_allows_a_late_sample_as_it_does_a_lost_one(tmp_path, max_gap, verdict):
     system = messages(moved(range(50), 1, after=2))
     assert verdicts(monitor(tmp_path, messages(range(50)), system, max_gap=max_gap)) == [verdict]
+
+
+def test_a_rejection_before_a_pause_of_both_sides_is_not_blamed_on_the_other(tmp_path):
+    system = [*messages(range(50)), "{", *messages(range(150, 200))]
+    events = monitor(tmp_path, messages(PAUSED), system)
+    assert [each["stream"] for each in events if each.get("state") == "raised"] == ["system"]
