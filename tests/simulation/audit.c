@@ -425,6 +425,37 @@ static void judge_damage(Audit *audit, size_t run)
                 "an unusable value hid the fault in run %zu", run + 1);
 }
 
+/* A stall can put a straggler back in its place. */
+static bool is_overtaken(const Audit *audit, const Packet *straggler)
+{
+    const Packet *packets = audit->traffic->packets;
+    for (const Packet *packet = packets; packet < packets + audit->traffic->count; packet++) {
+        if (packet->side == straggler->side && packet->topic == straggler->topic &&
+            packet->run == straggler->run && packet->time >= straggler->time && !packet->is_change)
+            return packet->time > straggler->time;
+    }
+    return false;
+}
+
+/* A sample that arrives and is dropped could not have failed its run, so the run must not conform.
+ * The exceptions are those in docs/streams.md: it is beyond the other side's samples, it comes
+ * after the next run has begun, or `max_gap` may allow it. */
+static void judge_dropped_sample(Audit *audit, size_t run, MishapKind kind)
+{
+    const Scenario *scenario = audit->scenario;
+    const Mishap *mishap = only_mishap(audit, run, kind);
+    if (!mishap || mishap->first.run != run || !isnan(scenario->max_gap) ||
+        (kind == MISHAP_STRAGGLER &&
+         (mishap->runs[1] > run || !is_overtaken(audit, &mishap->first))))
+        return;
+    double time = mishap->first.time;
+    Span checked = span_intersection(scenario->bounds, audit->by_now.received[!mishap->side][run]);
+    if (span_clip(checked, time) == time && time >= 0 &&
+        intent_wants_all(scenario, run, around(scenario, (Span){time, time})))
+        REQUIRE(audit, audit->reported[run].verdict != VERDICT_CONFORMS,
+                "run %zu conforms without its sample at t=%g", run + 1, time);
+}
+
 /* A system that aborts by just as much as its trigger came later has a capture of equal length. */
 static bool is_cut_short(const Scenario *scenario, const TrueRun *run)
 {
@@ -457,6 +488,8 @@ static void conclude_run(Audit *audit, size_t run)
     REQUIRE(audit, reported->is_alarmed == (reported->verdict == VERDICT_VIOLATES),
             "the verdict of run %zu does not agree with its alarms", run + 1);
     judge_damage(audit, run);
+    judge_dropped_sample(audit, run, MISHAP_STRAGGLER);
+    judge_dropped_sample(audit, run, MISHAP_WILD);
     if (audit->rig->probes[run].is_planted || is_smoothed_away(scenario, run))
         return;
     if (truth->fault.is_planted && !reported->is_alarmed) {

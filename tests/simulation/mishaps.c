@@ -190,6 +190,9 @@ static bool corrupt_timestamp(const MishapSite *site)
     double offset = (1 + length) * exp(random_between(site->random, 3, 18));
     site->first->timestamp +=
         site->before == 0 || random_chance(site->random, 0.7) ? offset : -offset;
+    /* A message with no time casts doubt on every topic, also on one that is in another run. */
+    if (site->first->seq % 3 == 1 && !site->scenario->has_topic_each)
+        site->first->timestamp = NAN;
     site->first->is_extra = true;
     return true;
 }
@@ -281,8 +284,8 @@ void mishaps_draw(Mishaps *mishaps, Traffic *traffic, const Scenario *scenario, 
         if (!find_site(&site, draw_length(kind, random)))
             continue;
         const Packet *before = site.first - 1, *after = site.last + 1;
-        Mishap mishap = {
-            kind, before->side, {before->run, after->run}, {before->time, after->time}, 0};
+        Mishap mishap = {kind, before->side, {before->run, after->run}, {before->time, after->time},
+                         0,    *site.first};
         site.mishap = &mishap;
         if (suits(scenario, &mishap) && !is_ambiguous_with(mishaps, &mishap) && APPLY[kind](&site))
             mishaps->items[mishaps->count++] = mishap;

@@ -10,7 +10,7 @@ typedef enum {
     MISHAP_COPY,      /* a message arrives twice */
     MISHAP_STRAGGLER, /* a message arrives after later ones */
     MISHAP_STALL,     /* one side's messages are delayed, and then arrive at once */
-    MISHAP_WILD,      /* a message has a timestamp that is far off */
+    MISHAP_WILD,      /* a message has a timestamp that is far off, or is no number */
     MISHAP_DROPOUT,   /* a loss that only the period of the samples reveals */
     MISHAP_UNUSABLE,  /* one signal is sent as a text or an overload marker for a while */
     MISHAP_KINDS
@@ -25,6 +25,7 @@ typedef struct {
     size_t runs[2];
     Span span;
     size_t signal; /* that is unusable */
+    Packet first;  /* of those that it affects, as it was sent */
 } Mishap;
 
 enum { MAX_MISHAPS = 6 };
