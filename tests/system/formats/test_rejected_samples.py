@@ -40,7 +40,9 @@ def messages(times, run=1):
 
 def outcome(tmp_path, send, at=100, times=range(200)):
     """The run's verdict and the lost time, if `send` gives the system's messages for a sample."""
-    system = [text for ms in times for text in (send(sample_at(ms)) if ms == at else messages([ms]))]
+    system = messages(times)
+    index = times.index(at)
+    system[index:index + 1] = send(sample_at(at))
     events = monitor(tmp_path, messages(times), system)
     (verdict,) = verdicts(events)
     return verdict, events[-1]["coverage"]["lost"]
