@@ -84,6 +84,11 @@ static TimestampClass classify_jump(const StreamProgress *progress, const Arriva
             continue;
         if (later > time && later - time <= FAR_APART)
             return TIMESTAMP_ACCEPTED;
+        /* While the usual step is unknown, a sample inside the jump gives the only estimate of it.
+         * If the jump is at most STEPS_IN_JUMP such steps, that sample was merely overtaken. */
+        if (cursors_front(progress->cursors)->step == 0 && later < time &&
+            time - from <= STEPS_IN_JUMP * (later - from))
+            return default_class;
         /* One sample that seq shows to have been sent before the jump is no evidence against it. */
         bool is_overtaken =
             jump->sample.has_seq && next->sample.has_seq && next->sample.seq < jump->sample.seq;

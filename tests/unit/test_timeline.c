@@ -267,7 +267,7 @@ TEST(a_late_sample_shows_a_gap_in_the_step_that_overtook_it_but_a_late_copy_does
     }
 }
 
-TEST(an_overtaken_second_sample_shows_a_gap_also_within_a_batch)
+TEST(an_overtaken_second_sample_is_late_and_shows_a_gap_also_within_a_batch)
 {
     static const int64_t TIMES[] = {0, 20, 10, 30, 40};
     for (size_t is_batch = 0; is_batch < 2; is_batch++) {
@@ -278,6 +278,7 @@ TEST(an_overtaken_second_sample_shows_a_gap_also_within_a_batch)
             send_values(&fixture, TIMES[k], (double)k, 0);
         }
         assert_counts(&fixture, 1, 4, 1, 1);
+        assert_int_equal(fixture.cause, REJECT_LATE);
         fixture_close(&fixture);
     }
 }
@@ -679,7 +680,7 @@ int main(void)
         cmocka_unit_test(a_sample_that_others_have_overtaken_is_rejected_as_late),
         cmocka_unit_test(
             a_late_sample_shows_a_gap_in_the_step_that_overtook_it_but_a_late_copy_does_not),
-        cmocka_unit_test(an_overtaken_second_sample_shows_a_gap_also_within_a_batch),
+        cmocka_unit_test(an_overtaken_second_sample_is_late_and_shows_a_gap_also_within_a_batch),
         cmocka_unit_test(
             an_old_copy_is_recognised_at_a_steady_rate_and_counts_as_lost_once_it_is_forgotten),
         cmocka_unit_test(
