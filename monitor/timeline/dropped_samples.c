@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 #include "gap_detector.h"
 
-/* A timestamp that is more than this many usual steps behind may be corrupt, and not just late. */
+/* A timestamp that is more than this many usual steps out of place may be corrupt. */
 static const double STEPS_TO_OVERTAKE = 16;
 
 /* The dropped messages that may have held one signal. They are ordered among the samples by the
@@ -11,8 +11,8 @@ static const double STEPS_TO_OVERTAKE = 16;
 struct SignalDrops {
     uint64_t overtaken_serial; /* of the last that was only a few steps late, or 0 */
     uint64_t untimed_serial;   /* of the last whose true time is unknown, or 0 */
-    /* The range of the timestamps that lay ahead, or NaN. It is in the sender's own seconds, since
-     * a run's epoch is not known before its first sample. */
+    /* The nearest and the furthest timestamp that lie ahead, or NaN. They are in the sender's own
+     * seconds, since a run's epoch is not known before its first sample. */
     double wild_from, wild_until;
     /* One was dropped before the run's first sample, or in its first step. These are judged once
      * the run has a step to compare with. */
@@ -200,25 +200,44 @@ static double margin_of(const DroppedSamples *dropped, const Cursor *cursor)
     return fmax((STEPS_IN_GAP - 1) * cursor_shortest_step(cursor), dropped->setup.config->max_gap);
 }
 
+/* The time from which the signal is so near to a wild timestamp that this may be its true last; or
+ * NaN. Wild timestamps that it has passed are forgotten. */
+static double find_wild_approach(const DroppedSamples *dropped, SignalDrops *drops,
+                                 const Cursor *cursor)
+{
+    while (!isnan(drops->wild_from)) {
+        double time = timebase_seconds(&dropped->setup.progress->base,
+                                       (Timestamp){.rest = drops->wild_from, .per_second = 1});
+        if (!(time <= cursor->time + cursor->step / 2))
+            return time - STEPS_TO_OVERTAKE * cursor->step;
+        drops->wild_from = drops->wild_until =
+            drops->wild_until > drops->wild_from ? drops->wild_until : NAN;
+    }
+    return NAN;
+}
+
 static void review_before(DroppedSamples *dropped, const Arrival *released)
 {
     count_unreadable(dropped, released);
     IntactSpan intact = {dropped->intact.from, INFINITY};
-    dropped->is_pending = false;
+    dropped->quiet_until = INFINITY;
     for (size_t k = 0; k < count_signals(dropped); k++) {
         SignalDrops *drops = &dropped->signals[k];
         const Cursor *cursor = cursor_of(dropped, k);
-        if (dropped->setup.on_change[k])
+        if (dropped->setup.on_change[k] || isnan(cursor->time))
             continue;
         if (drops->is_before_first && cursor->timestamps > 1) {
             intact.from = fmax(intact.from, cursor->first - margin_of(dropped, cursor));
             drops->is_before_first = false;
         }
-        bool follows_last = drops->untimed_serial > cursor->serial;
-        if (follows_last)
+        double wild_approach = find_wild_approach(dropped, drops, cursor);
+        bool may_lack_end = drops->untimed_serial > cursor->serial || cursor->time >= wild_approach;
+        if (may_lack_end)
             intact.until = fmin(intact.until, cursor->time + margin_of(dropped, cursor));
-        dropped->is_pending |= follows_last || drops->overtaken_serial > cursor->serial ||
-                               drops->is_before_first || drops->is_in_first_step;
+        bool awaits_sample = may_lack_end || drops->overtaken_serial > cursor->serial ||
+                             drops->is_before_first || drops->is_in_first_step;
+        dropped->quiet_until =
+            fmin(dropped->quiet_until, awaits_sample ? -INFINITY : wild_approach);
     }
     if (intact.from == dropped->intact.from && intact.until == dropped->intact.until)
         return;

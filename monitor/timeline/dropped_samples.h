@@ -27,7 +27,7 @@ typedef struct SignalDrops SignalDrops;
 /* Set `setup`, and leave the rest zero. */
 typedef struct {
     SignalDrops *signals;     /* null until a message is dropped */
-    bool is_pending;          /* some drop still waits for a signal's next sample */
+    double quiet_until;       /* no drop waits for a sample before this time */
     uint64_t last_unreadable; /* a serial, or 0 */
     uint64_t dismissed_until; /* seq has shown that no message before this serial is missing */
     IntactSpan intact;        /* as it was last reported in this run */
@@ -57,12 +57,12 @@ bool dropped_samples_pass(DroppedSamples *dropped, const Arrival *arrival, doubl
  */
 void dropped_samples_review(DroppedSamples *dropped);
 
-/* Whether a complete sample that takes this step needs neither of those two calls. */
+/* Whether a complete sample at this time needs neither of those two calls. */
 static inline bool dropped_samples_can_ignore(const DroppedSamples *dropped, const Cursor *front,
-                                              double step)
+                                              double time)
 {
-    return !dropped->signals ||
-           (!dropped->is_pending && step <= STEPS_IN_GAP * cursor_shortest_step(front));
+    return !dropped->signals || (time < dropped->quiet_until &&
+                                 time - front->time <= STEPS_IN_GAP * cursor_shortest_step(front));
 }
 
 #endif

@@ -104,6 +104,7 @@ ORDERS = {
     "the first to come is early": [5, 0, 1, 2, 3, 4, *range(6, 200)],
     "one is late by a pause": moved(PAUSED, 5, after=152),
     "every other one is late": [0, *(ms for k in range(2, 200, 2) for ms in (k, k - 1))],
+    "the last is early by many": moved(range(200), 199, after=190),
     "the last but one is late": moved(range(200), 198, after=199),
 }
 
