@@ -97,12 +97,11 @@ void dropped_samples_add(DroppedSamples *dropped, const Arrival *arrival, bool i
             continue;
         SignalDrops *drops = &dropped->signals[k];
         const Cursor *cursor = cursor_of(dropped, k);
-        bool is_behind = time <= cursor->time,
-             was_overtaken = is_behind && cursor->time - time <= STEPS_TO_OVERTAKE * cursor->step;
+        bool was_overtaken = is_late && cursor->time - time <= STEPS_TO_OVERTAKE * cursor->step;
         raise_to(was_overtaken ? &drops->overtaken_serial : &drops->untimed_serial,
                  arrival->serial);
         /* The timestamp may be right, and its sample may have overtaken many others. */
-        if (!is_behind) {
+        if (!is_late) {
             drops->wild_from = fmin(drops->wild_from, seconds);
             drops->wild_until = fmax(drops->wild_until, seconds);
         }
