@@ -92,19 +92,17 @@ static inline uint64_t cursor_seq_advance(const Cursor *cursor, const Sample *sa
     return rises ? (uint64_t)sample->seq - (uint64_t)cursor->seq : 0;
 }
 
-enum { RECENT_STEPS = 8 };
-
 /* Whether the samples come at a fixed rate, so that a longer step is unusual. */
 static inline bool cursor_is_steady(const Cursor *cursor)
 {
     return cursor->steady >= RECENT_STEPS;
 }
 
-/* The shortest of the recent steps, or 0 if unknown. Unlike the usual step, a pause does not
- * lengthen it. */
-static inline double cursor_shortest_step(const Cursor *cursor)
+/* The median of the recent steps, or 0 if unknown. Unlike the usual step, a pause does not lengthen
+ * it. */
+static inline double cursor_median_step(const Cursor *cursor)
 {
-    return fmin(cursor->step, step_history_shortest(&cursor->history, RECENT_STEPS));
+    return fmin(cursor->step, step_history_median(&cursor->history));
 }
 
 #endif

@@ -162,7 +162,7 @@ static bool has_room(const SignalDrops *drops, const Cursor *own, const Sample *
                       (drops->wild_from < end && drops->wild_until > end - step);
     if (!is_untimed && drops->overtaken_serial <= own->serial)
         return false;
-    double usual = is_untimed ? cursor_shortest_step(own) : own->step;
+    double usual = is_untimed ? cursor_median_step(own) : own->step;
     return usual > 0 && step > STEPS_IN_GAP * usual;
 }
 
@@ -196,7 +196,7 @@ bool dropped_samples_pass(DroppedSamples *dropped, const Arrival *arrival, doubl
 /* How far the other stream may go beyond a signal's end without leaving room for a lost sample. */
 static double margin_of(const DroppedSamples *dropped, const Cursor *cursor)
 {
-    return fmax((STEPS_IN_GAP - 1) * cursor_shortest_step(cursor), dropped->setup.config->max_gap);
+    return fmax((STEPS_IN_GAP - 1) * cursor_median_step(cursor), dropped->setup.config->max_gap);
 }
 
 /* The time from which the signal is so near to a wild timestamp that this may be its true last; or

@@ -58,11 +58,9 @@ bool dropped_samples_pass(DroppedSamples *dropped, const Arrival *arrival, doubl
 void dropped_samples_review(DroppedSamples *dropped);
 
 /* Whether a complete sample at this time needs neither of those two calls. */
-static inline bool dropped_samples_can_ignore(const DroppedSamples *dropped, const Cursor *front,
-                                              double time)
+static inline bool dropped_samples_can_ignore(const DroppedSamples *dropped, double time)
 {
-    return !dropped->signals || (time < dropped->quiet_until &&
-                                 time - front->time <= STEPS_IN_GAP * cursor_shortest_step(front));
+    return !dropped->signals || time < dropped->quiet_until;
 }
 
 #endif

@@ -1,5 +1,7 @@
 #include "step_history.h"
 
+#include <stdlib.h>
+
 /* The newest stretch has the age 0. */
 static Stretch stretch_at(const StepHistory *history, uint64_t age)
 {
@@ -44,14 +46,23 @@ TimeInHistory step_history_find(const StepHistory *history, double time, double 
     return TIME_NOT_REMEMBERED;
 }
 
-double step_history_shortest(const StepHistory *history, uint64_t count)
+static int by_length(const void *first, const void *second)
 {
-    double shortest = INFINITY;
+    double a = *(const double *)first, b = *(const double *)second;
+    return (a > b) - (a < b);
+}
+
+double step_history_median(const StepHistory *history)
+{
+    double steps[RECENT_STEPS];
+    size_t count = 0;
     Stretch next = {history->until, history->steps};
-    for (uint64_t age = 0;
-         age < count_remembered(history) && history->steps - next.steps_before < count; age++) {
-        shortest = fmin(shortest, mean_step(stretch_at(history, age), next));
-        next = stretch_at(history, age);
+    for (uint64_t age = 0; count < RECENT_STEPS && count < history->steps; age++) {
+        Stretch stretch = stretch_at(history, age);
+        while (count < RECENT_STEPS && count < history->steps - stretch.steps_before)
+            steps[count++] = mean_step(stretch, next);
+        next = stretch;
     }
-    return shortest;
+    qsort(steps, count, sizeof *steps, by_length);
+    return count > 0 ? steps[(count - 1) / 2] : INFINITY;
 }

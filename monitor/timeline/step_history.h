@@ -43,7 +43,9 @@ typedef enum { TIME_SAMPLED, TIME_SKIPPED, TIME_NOT_REMEMBERED } TimeInHistory;
 TimeInHistory step_history_find(const StepHistory *history, double time, double *from,
                                 double *until);
 
-/* The shortest of the last `count` steps, or infinity if there is none. */
-double step_history_shortest(const StepHistory *history, uint64_t count);
+enum { RECENT_STEPS = 8 };
+
+/* The lower median of the last RECENT_STEPS steps, or infinity if there is none. */
+double step_history_median(const StepHistory *history);
 
 #endif

@@ -307,7 +307,7 @@ static bool is_routine(const Timeline *timeline, const Sample *sample, double ti
            (!sample->has_seq || cursor_seq_advance(front, sample) == 1) && progress->is_ordered &&
            cursors_of_sample(progress->cursors, sample) == front &&
            !timeline->gap_context.has_dropped &&
-           dropped_samples_can_ignore(&timeline->dropped, front, time) &&
+           dropped_samples_can_ignore(&timeline->dropped, time) &&
            reorder_buffer_is_empty(timeline->reorder_buffer) && sample->is_complete;
 }
 

@@ -140,3 +140,9 @@ def test_a_rejection_before_a_pause_of_both_sides_is_not_blamed_on_the_other(tmp
     system = [*messages(range(50)), "{", *messages(range(150, 200))]
     events = monitor(tmp_path, messages(PAUSED), system)
     assert [each["stream"] for each in events if each.get("state") == "raised"] == ["system"]
+
+
+def test_noise_between_samples_with_jitter_is_no_loss(tmp_path):
+    times = [k + (0, 0.15, -0.15, 0.15, 0)[k % 5] for k in range(200)]
+    system = [text for each in messages(times) for text in (each, "{")]
+    assert verdicts(monitor(tmp_path, messages(times), system[:40:2] + system[40:])) == ["conforms"]
