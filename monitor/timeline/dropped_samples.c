@@ -199,6 +199,14 @@ static double margin_of(const DroppedSamples *dropped, const Cursor *cursor)
     return fmax((STEPS_IN_GAP - 1) * cursor_median_step(cursor), dropped->setup.config->max_gap);
 }
 
+/* A run that counts from its first sample starts with the other's whatever it has lost, so there
+ * the drop always counts. */
+static double start_margin_of(const DroppedSamples *dropped, const Cursor *cursor)
+{
+    const StreamConfig *config = dropped->setup.config;
+    return (config->from_first && isnan(config->max_gap) ? -1 : 1) * margin_of(dropped, cursor);
+}
+
 /* The time from which the signal is so near to a wild timestamp that this may be its true last; or
  * NaN. Wild timestamps that it has passed are forgotten. */
 static double find_wild_approach(const DroppedSamples *dropped, SignalDrops *drops,
@@ -226,7 +234,7 @@ static void review_before(DroppedSamples *dropped, const Arrival *released)
         if (dropped->setup.on_change[k] || isnan(cursor->time))
             continue;
         if (drops->is_before_first && cursor->timestamps > 1) {
-            intact.from = fmax(intact.from, cursor->first - margin_of(dropped, cursor));
+            intact.from = fmax(intact.from, cursor->first - start_margin_of(dropped, cursor));
             drops->is_before_first = false;
         }
         double wild_approach = find_wild_approach(dropped, drops, cursor);

@@ -146,3 +146,9 @@ def test_noise_between_samples_with_jitter_is_no_loss(tmp_path):
     times = [k + (0, 0.15, -0.15, 0.15, 0)[k % 5] for k in range(200)]
     system = [text for each in messages(times) for text in (each, "{")]
     assert verdicts(monitor(tmp_path, messages(times), system[:40:2] + system[40:])) == ["conforms"]
+
+
+def test_a_run_that_counts_from_its_first_sample_must_not_have_lost_that(tmp_path):
+    system = ["{", *messages(range(1, 50))]
+    events = monitor(tmp_path, messages(range(50)), system, time_origin="first")
+    assert verdicts(events) == ["incomplete"]
