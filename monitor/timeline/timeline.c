@@ -126,9 +126,11 @@ static void begin_run(Timeline *timeline, const Arrival *arrival)
     }
     RunStart run = {progress->label, .until = NAN};
     count_lost_between_runs(timeline, arrival, &run);
-    dropped_samples_begin_run(&timeline->dropped, arrival,
-                              progress->has_one_topic && timeline->seq_patterns->continues &&
-                                  cursor_seq_advance(front, &arrival->sample) == 1);
+    /* A seq that continues says nothing about a signal that the old run's last sample lacked. */
+    bool is_unbroken = progress->has_one_topic && timeline->seq_patterns->continues &&
+                       cursor_seq_advance(front, &arrival->sample) == 1 &&
+                       cursors_of_sample(progress->cursors, &arrival->sample) == front;
+    dropped_samples_begin_run(&timeline->dropped, arrival, is_unbroken);
     progress->runs++;
     timebase_start(&progress->base, arrival->sample.timestamp);
     cursors_begin_run(progress->cursors);

@@ -15,10 +15,10 @@ FLAWS = {
 }
 
 
-def monitor(tmp_path, reference, system, **keys):
+def monitor(tmp_path, reference, system, check=DRIVE, **keys):
     """The events for these messages of each side."""
     keys = {"run": "run", "max_message": 100, **keys}
-    config = {"reference": keys, "system": keys, "checks": [DRIVE], "run_events": True}
+    config = {"reference": keys, "system": keys, "checks": [check], "run_events": True}
     (tmp_path / "rig.yaml").write_text(json.dumps(config))
     lines = [f"reference {text}" for text in reference] + [f"system {text}" for text in system]
     sent = "\n".join([*lines, "end\n"])
@@ -152,3 +152,22 @@ def test_a_run_that_counts_from_its_first_sample_must_not_have_lost_that(tmp_pat
     system = ["{", *messages(range(1, 50))]
     events = monitor(tmp_path, messages(range(50)), system, time_origin="first")
     assert verdicts(events) == ["incomplete"]
+
+
+def apart(count, run=1):
+    """Two messages for each time, each with one signal."""
+    return [{"t": ms / 1000, name: 5, "run": run} for ms in range(count) for name in "xy"]
+
+
+def counted(samples):
+    return [json.dumps({**sample, "seq": seq}) for seq, sample in enumerate(samples)]
+
+
+def pair_of(**signals):
+    return {**DRIVE, "signals": {"x": 1, "y": 1, **signals}}
+
+
+def test_a_seq_that_continues_into_the_next_run_does_not_excuse_an_earlier_drop(tmp_path):
+    reference = counted(apart(50, 1) + apart(50, 2))
+    system = [*reference[:98], "{", *reference[99:]]
+    assert verdicts(monitor(tmp_path, reference, system, pair_of())) == ["incomplete", "conforms"]
