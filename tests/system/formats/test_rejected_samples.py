@@ -171,3 +171,12 @@ def test_a_seq_that_continues_into_the_next_run_does_not_excuse_an_earlier_drop(
     reference = counted(apart(50, 1) + apart(50, 2))
     system = [*reference[:98], "{", *reference[99:]]
     assert verdicts(monitor(tmp_path, reference, system, pair_of())) == ["incomplete", "conforms"]
+
+
+def test_a_message_that_another_with_its_time_has_overtaken_is_compared(tmp_path):
+    samples = apart(200)
+    reference = counted(samples)
+    samples[200]["x"] = 500
+    system = counted(samples)
+    system[200:202] = system[201], system[200]
+    assert verdicts(monitor(tmp_path, reference, system, pair_of())) == ["violates"]
