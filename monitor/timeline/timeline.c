@@ -26,6 +26,7 @@ struct Timeline {
     double recorded_time; /* the time of the last row from timeline_add in this run, or NaN */
     DroppedSamples dropped;
     uint64_t arrivals; /* counts the samples and unreadable messages so far */
+    double *changes;   /* a value for each signal, absent unless it is sent on change; or null */
 };
 
 /* In an unordered stream, a periodic signal may trail by any time, so nothing is promised for
@@ -169,6 +170,19 @@ static void emit_point(Timeline *timeline, const Sample *sample, double time, do
                              &(Point){time, sample->values, current_watermark(timeline)});
 }
 
+/* A change has no rate that would show its loss, so any message that seq shows to be missing may
+ * have been one. */
+static void report_lost_changes(Timeline *timeline, const Sample *sample, double time)
+{
+    const Cursor *front = cursors_front(timeline->progress.cursors);
+    if (front->seq_step != 1 || seq_count_lost(&timeline->progress, sample) == 0)
+        return;
+    Gap gap = gap_of_lost_samples(timeline->gap_context.config, sample, fmin(front->time, time),
+                                  fmax(front->time, time));
+    gap.signals = timeline->changes;
+    timeline->listener.gap(timeline->listener.context, &gap);
+}
+
 static void accept(Timeline *timeline, const Arrival *arrival)
 {
     StreamProgress *progress = &timeline->progress;
@@ -181,6 +195,8 @@ static void accept(Timeline *timeline, const Arrival *arrival)
         timeline->gap_context.has_dropped = false;
         timeline->listener.gap(timeline->listener.context, &gap);
     }
+    if (timeline->changes)
+        report_lost_changes(timeline, sample, time);
     if (sample->has_seq)
         timeline->stats.lost += seq_count_lost(progress, sample);
     if (time - front->time > STEPS_IN_JUMP * front->step && front->step > 0) {
@@ -248,6 +264,10 @@ Timeline *timeline_create(const TimelineSetup *setup)
         timeline->progress.has_changes |= timeline->on_change[k];
         timeline->stats.is_periodic |= !timeline->on_change[k];
     }
+    if (timeline->progress.has_changes)
+        timeline->changes = allocate(setup->signals, sizeof(double));
+    for (size_t k = 0; timeline->changes && k < setup->signals; k++)
+        timeline->changes[k] = timeline->on_change[k] ? 0 : absent_value();
     timeline->progress.has_periodic = timeline->stats.is_periodic;
     timeline->recorded_time = NAN;
     reset_watermark(timeline);
@@ -274,6 +294,7 @@ void timeline_destroy(Timeline *timeline)
     cursors_destroy(timeline->progress.cursors);
     free(timeline->progress.past_runs);
     free(timeline->on_change);
+    free(timeline->changes);
     free(timeline->seq_patterns);
     free(timeline->last_rejection);
     dropped_samples_free(&timeline->dropped);

@@ -180,3 +180,16 @@ def test_a_message_that_another_with_its_time_has_overtaken_is_compared(tmp_path
     system = counted(samples)
     system[200:202] = system[201], system[200]
     assert verdicts(monitor(tmp_path, reference, system, pair_of())) == ["violates"]
+
+
+@pytest.mark.parametrize(
+    "middle, verdict",
+    [({"y": 9}, "violates"), (None, "incomplete"), ({"unused": 9}, "conforms")],
+)
+def test_a_message_that_seq_shows_to_be_missing_may_have_been_a_change(tmp_path, middle, verdict):
+    samples = [{"t": 0, "y": 5, "run": 1}, *(each for each in apart(200) if "x" in each)]
+    system = counted([*samples[:101], {"t": 0.0995, "run": 1, **(middle or {})}, *samples[101:]])
+    if not middle:
+        del system[101]
+    check = pair_of(y={"tolerance": 1, "on_change": True})
+    assert verdicts(monitor(tmp_path, counted(samples), system, check)) == [verdict]
