@@ -11,12 +11,12 @@ static const double SIMILAR_STEP_FACTOR = 1.5;
 struct Cursors {
     size_t signals;
     const bool *on_change;
-    bool is_split; /* a sample has lacked a signal, so `of_signal` is in use */
-    Cursor front;
+    bool is_split;          /* a sample has lacked a signal, so `of_signal` is in use */
     Cursor *of_signal;      /* one more entry is for samples with a timestamp and no signal */
     double *values;         /* each signal's last value */
     double *before_doubled; /* the values before the second sample at `doubled_time` */
     double doubled_time;    /* the last time at which a signal had two samples, or NaN */
+    Cursor front; /* last, so that its history does not part the fields that each sample uses */
 };
 
 Cursors *cursors_create(size_t signals, const bool *on_change)

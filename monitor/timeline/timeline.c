@@ -24,9 +24,9 @@ struct Timeline {
     double pending_watermark, pending_since;
     double periodic_time; /* the time of the last sample that was not only a change */
     double recorded_time; /* the time of the last row from timeline_add in this run, or NaN */
+    uint64_t arrivals;    /* counts the samples and unreadable messages so far */
+    double *changes;      /* a value for each signal, absent unless it is sent on change; or null */
     DroppedSamples dropped;
-    uint64_t arrivals; /* counts the samples and unreadable messages so far */
-    double *changes;   /* a value for each signal, absent unless it is sent on change; or null */
 };
 
 /* In an unordered stream, a periodic signal may trail by any time, so nothing is promised for
