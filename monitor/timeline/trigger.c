@@ -198,6 +198,12 @@ static bool hides_condition(const Trigger *trigger, const Gap *gap)
 void trigger_add_gap(Trigger *trigger, const Gap *gap)
 {
     if (!trigger->is_waiting) {
+        /* The step that led to the origin has lost a sample, which may be the true origin. */
+        if (trigger->setup.gap && gap->until == trigger->origin && gap->cause == GAP_LOST_SAMPLES &&
+            hides_condition(trigger, gap))
+            trigger->setup.gap(trigger->setup.context,
+                               &(Gap){GAP_LATE_SAMPLE, trigger->setup.offset, trigger->setup.offset,
+                                      .is_allowed = gap->is_allowed});
         emit_gap(trigger, *gap);
         return;
     }

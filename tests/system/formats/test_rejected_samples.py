@@ -193,3 +193,13 @@ def test_a_message_that_seq_shows_to_be_missing_may_have_been_a_change(tmp_path,
         del system[101]
     check = pair_of(y={"tolerance": 1, "on_change": True})
     assert verdicts(monitor(tmp_path, counted(samples), system, check)) == [verdict]
+
+
+@pytest.mark.parametrize("late, verdict", [(18, "conforms"), (20, "incomplete")])
+def test_a_late_sample_is_a_loss_if_it_may_be_the_trigger(tmp_path, late, verdict):
+    def sent(times):
+        return [json.dumps({**sample_at(ms), "on": int(ms >= 20)}) for ms in times]
+
+    system = sent(moved(range(100), late, after=25))
+    events = monitor(tmp_path, sent(range(100)), system, time_origin={"when": "on"})
+    assert verdicts(events) == [verdict]
