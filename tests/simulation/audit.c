@@ -449,6 +449,10 @@ static void judge_dropped_sample(Audit *audit, size_t run, MishapKind kind)
          (mishap->runs[1] > run || !is_overtaken(audit, &mishap->first))))
         return;
     double time = mishap->first.time;
+    /* A solver's first step may be under half of its second. */
+    if (scenario->is_variable && mishap->side == SKORO_REFERENCE && kind == MISHAP_WILD &&
+        time == 0)
+        return;
     Span checked = span_intersection(scenario->bounds, audit->by_now.received[!mishap->side][run]);
     if (span_clip(checked, time) == time && time >= 0 &&
         intent_wants_all(scenario, run, around(scenario, (Span){time, time})))
