@@ -16,7 +16,7 @@ struct Cursors {
     double *values;         /* each signal's last value */
     double *before_doubled; /* the values before the second sample at `doubled_time` */
     double doubled_time;    /* the last time at which a signal had two samples, or NaN */
-    Cursor front; /* last, so that its history does not part the fields that each sample uses */
+    Cursor front;           /* last, so that the other fields share a cache line */
 };
 
 Cursors *cursors_create(size_t signals, const bool *on_change)

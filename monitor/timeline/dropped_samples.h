@@ -53,8 +53,7 @@ void dropped_samples_begin_run(DroppedSamples *dropped, const Arrival *opener, b
  * from its step. */
 bool dropped_samples_pass(DroppedSamples *dropped, const Arrival *arrival, double time);
 
-/* Reports the intact span if it has changed. Call this after a sample has been accepted or dropped.
- */
+/* Reports the intact span if it has changed. Call this after each accepted or dropped sample. */
 void dropped_samples_review(DroppedSamples *dropped);
 
 /* Whether a complete sample at this time needs neither of those two calls. */
