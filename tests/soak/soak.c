@@ -51,6 +51,9 @@ static void note_alarm(Soak *soak, const json_t *event)
     if (json_number_at(event, "seq") != ++soak->seq)
         die("after \"%s\", alarm %.0f was due and %.0f came", soak->fault, soak->seq,
             json_number_at(event, "seq"));
+    /* A spike on a late edge of `mode` is blamed on that first, and on `wave` in a second event. */
+    if (json_object_get(event, "follows") && json_has_text(event, "signal", "wave"))
+        return;
     AlarmReason reason = 0;
     while (strcmp(REASON_NAMES[reason], json_text_at(event, "reason")) != 0)
         reason++;
