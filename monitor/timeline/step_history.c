@@ -1,6 +1,6 @@
 #include "step_history.h"
 
-#include <stdlib.h>
+#include "adapters/base/sort.h"
 
 /* The newest stretch has the age 0. */
 static Stretch stretch_at(const StepHistory *history, uint64_t age)
@@ -46,12 +46,6 @@ TimeInHistory step_history_find(const StepHistory *history, double time, double 
     return TIME_NOT_REMEMBERED;
 }
 
-static int by_length(const void *first, const void *second)
-{
-    double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
-
 double step_history_median(const StepHistory *history)
 {
     double steps[RECENT_STEPS];
@@ -63,6 +57,6 @@ double step_history_median(const StepHistory *history)
             steps[count++] = mean_step(stretch, next);
         next = stretch;
     }
-    qsort(steps, count, sizeof *steps, by_length);
+    sort_doubles(steps, count);
     return count > 0 ? steps[(count - 1) / 2] : INFINITY;
 }

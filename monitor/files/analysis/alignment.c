@@ -4,6 +4,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/base/number.h"
+#include "adapters/base/sort.h"
 #include "traces.h"
 
 /* Each candidate offset gets a misfit: the sum of the squared differences, in tolerances,
@@ -240,12 +241,6 @@ static bool choose_shift(const Grid *grid, const double *misfits, size_t *best, 
                 duration_rough_text(offset_of(grid, rival)).text);
 }
 
-static int by_value(const void *first, const void *second)
-{
-    double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
-
 /* Estimates the median of the system minus the reference, from a fixed number of rows. */
 static double median_difference(const Trace *reference, SkoroTrace system, size_t signal,
                                 double offset)
@@ -257,7 +252,7 @@ static double median_difference(const Trace *reference, SkoroTrace system, size_
         differences[k] = system.values[row * reference->signals + signal] -
                          value_at(reference, signal, &partner, system.times[row] + offset);
     }
-    qsort(differences, PROBES, sizeof *differences, by_value);
+    sort_doubles(differences, PROBES);
     return differences[PROBES / 2];
 }
 
