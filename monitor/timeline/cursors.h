@@ -31,9 +31,6 @@ typedef struct {
     StepHistory history; /* of this run; it is not saved, so a successor begins its own */
 } Cursor;
 
-/* At a steady rate, a step of more than this many usual steps has room for a missing sample. */
-static const double STEPS_IN_GAP = 1.5;
-
 /* A step of more than this many usual steps is a jump, which later samples may have to confirm. */
 enum { STEPS_IN_JUMP = 4 };
 

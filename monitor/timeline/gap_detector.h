@@ -8,6 +8,9 @@
 #include "point.h"
 #include "stream_progress.h"
 
+/* At a steady rate, a step of more than this many usual steps has room for a missing sample. */
+static const double STEPS_IN_GAP = 1.5;
+
 /* What is known about a stream besides its samples. The `_at` fields are on the caller's clock. */
 typedef struct {
     const StreamConfig *config;
