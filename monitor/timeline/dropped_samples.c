@@ -262,9 +262,11 @@ void dropped_samples_begin_run(DroppedSamples *dropped, const Arrival *opener, b
 {
     if (!dropped->signals)
         return;
-    for (size_t k = 0; seq_continues && k < count_signals(dropped); k++)
-        dropped->signals[k].untimed_serial = 0;
-    dropped->dismissed_until = seq_continues ? opener->serial : dropped->dismissed_until;
+    if (seq_continues) {
+        dropped->dismissed_until = opener->serial;
+        for (size_t k = 0; k < count_signals(dropped); k++)
+            dropped->signals[k].untimed_serial = 0;
+    }
     review_before(dropped, opener);
     dropped->intact = ALL_INTACT;
     for (size_t k = 0; k < count_signals(dropped); k++) {

@@ -136,10 +136,12 @@ void run_scheduler_advance(RunScheduler *scheduler)
         if (!scheduler->progress->is_open)
             continue;
         bool has_ended = run_pair_advance(scheduler->pair);
-        /* A start is resolved at once, since a takeover keeps losses and not intact spans. */
-        losses_resolve_dropped_ends(&scheduler->setup, scheduler->runs, false);
+        /* A loss at a run's start is always reported at once, since a takeover keeps losses and not
+         * intact spans. */
         if (scheduler->has_conditions || has_dropouts(scheduler->progress))
             resolve_losses(scheduler, false);
+        else
+            losses_resolve_dropped_ends(&scheduler->setup, scheduler->runs, false);
         if (coverage_has_open_loss(scheduler->setup.tracker))
             clear_passed_losses(scheduler);
         if (!has_ended)
