@@ -49,8 +49,8 @@ static void raise_to(uint64_t *serial, uint64_t other)
     *serial = other > *serial ? other : *serial;
 }
 
-/* The checks may have interpolated across the step by now, which is what they do for a gap with
- * little missing. */
+/* The checks may already have interpolated across this step, so the gap has no missing time, which
+ * makes them treat it as interpolated. */
 static void report_passed_gap(const DroppedSamples *dropped, const Sample *sample, double from,
                               double until)
 {
@@ -199,16 +199,17 @@ static double margin_of(const DroppedSamples *dropped, const Cursor *cursor)
     return fmax((STEPS_IN_GAP - 1) * cursor_median_step(cursor), dropped->setup.config->max_gap);
 }
 
-/* A run that counts from its first sample starts with the other's whatever it has lost, so there
- * the drop always counts. */
+/* With `time_origin: first`, both runs start together even if one has lost its first sample. The
+ * margin is then negative, so that a message dropped there always counts as a loss. */
 static double start_margin_of(const DroppedSamples *dropped, const Cursor *cursor)
 {
     const StreamConfig *config = dropped->setup.config;
     return (config->from_first && isnan(config->max_gap) ? -1 : 1) * margin_of(dropped, cursor);
 }
 
-/* The time from which the signal is so near to a wild timestamp that this may be its true last; or
- * NaN. Wild timestamps that it has passed are forgotten. */
+/* A wild timestamp just after a signal's last sample may belong to its true last sample, which came
+ * early. This returns the time from which the signal is that near to one, or NaN. It also forgets
+ * the wild timestamps that the signal has passed. */
 static double find_wild_approach(const DroppedSamples *dropped, SignalDrops *drops,
                                  const Cursor *cursor)
 {

@@ -17,7 +17,7 @@
 typedef struct Timeline Timeline;
 
 /* A run ends where the next begins. A gap is reported just before the point that ends it, or later
- * if only a later sample shows it. `intact` is called when the current run's span changes.
+ * if only a later sample shows it. `intact` is called when the run's intact span changes.
  * `watermark` is called when time alone has raised the watermark. It and `reject` may be null. */
 typedef struct {
     void (*begin_run)(void *context, const RunStart *run);

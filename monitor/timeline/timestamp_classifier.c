@@ -310,7 +310,7 @@ TimestampClass timestamp_classify(const StreamProgress *progress, const Arrival 
         return classify_step_back(progress, arrival, has_stalled);
     if (time == own->time && cursors_is_repeat(progress->cursors, sample, time))
         return TIMESTAMP_REPEATED;
-    /* A sample is no copy if its own signals have not yet had its seq. */
+    /* A sample cannot be a copy if its seq is higher than the last seq of its own signals. */
     if (has_seq && sample->seq < seq_cursor->seq && cursor_seq_advance(own, sample) == 0) {
         TimestampClass kind = classify_lower_seq(progress, arrival, has_stalled);
         if (kind != TIMESTAMP_ACCEPTED)

@@ -51,8 +51,7 @@ void trigger_add_gap(Trigger *trigger, const Gap *gap);
 /* Counts the watermark's times from the origin. False while the run waits for its trigger. */
 bool trigger_shift_watermark(const Trigger *trigger, Watermark *watermark);
 
-/* The same for an intact span. Its start is dropped, since nothing before the origin is compared.
- */
+/* Does the same for an intact span, and clears its start: time before the origin is not checked. */
 bool trigger_shift_intact_span(const Trigger *trigger, IntactSpan *span);
 
 /* When reading, call trigger_begin_run first. */

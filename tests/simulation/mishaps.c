@@ -190,7 +190,7 @@ static bool corrupt_timestamp(const MishapSite *site)
     double offset = (1 + length) * exp(random_between(site->random, 3, 18));
     site->first->timestamp +=
         site->before == 0 || random_chance(site->random, 0.7) ? offset : -offset;
-    /* A message with no time casts doubt on every topic, also on one that is in another run. */
+    /* A message with no time counts against every topic, even one that is in another run. */
     if (site->first->seq % 3 == 1 && !site->scenario->has_topic_each)
         site->first->timestamp = NAN;
     site->first->is_extra = true;
